@@ -1,0 +1,7 @@
+"""One module per command. Its docstring is its help, and it has two functions:
+
+    add_arguments(parser) -> None
+    run(args) -> int            # the exit status
+
+Heavy libraries are imported inside `run`, so that `--help` answers at once.
+"""

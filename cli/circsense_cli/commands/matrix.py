@@ -1,0 +1,1 @@
+"""Write a matrix's entries to a file."""

@@ -1,0 +1,1 @@
+"""Users' files: signals and measurements in, arrays out."""

@@ -1,0 +1,190 @@
+"""What every family shares: truncation, scrambling and exact products."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..errors import InputError, require_range
+from ..lfsr import scramble_signs
+from ..limits import CHUNK, MAX_COLUMNS, MAX_DENSE_ENTRIES
+from .request import Request
+
+if TYPE_CHECKING:
+    from .operator import UnitOperator
+
+Array = NDArray[Any]
+
+# A float64 sum of MAX_COLUMNS limbs of this many bits is exact.
+_LIMB_BITS = 52 - (MAX_COLUMNS - 1).bit_length()
+
+
+class Matrix(ABC):
+    """An M × N sensing matrix with unnormalised entries, made by `circsense.matrix`.
+
+    Attributes:
+        spec: the text it was made from.
+        rows, columns: M and N.
+        scramble: whether the columns carry the scrambling signs.
+        norm: the Euclidean norm that all columns share.
+        dtype: the type of `dense()`; int8 for every family that has hardware.
+    """
+
+    family: ClassVar[str]
+    required_keys: ClassVar[tuple[str, ...]]
+    optional_keys: ClassVar[tuple[str, ...]] = ()
+    example: ClassVar[str]
+    dtype: np.dtype[Any] = np.dtype(np.int8)
+
+    def __init__(self, request: Request, *, rows: int, available: int, norm: float) -> None:
+        """`available` counts the family's columns, of which the request may keep fewer."""
+        if request.columns is None and available > MAX_COLUMNS:
+            exponent = available.bit_length() - 1
+            count = f"2^{exponent}" if available == 1 << exponent else f"over 2^{exponent}"
+            raise InputError(
+                f"{request.spec} has {count} columns, past the limit of {MAX_COLUMNS}; "
+                "keep the first N with --columns N"
+            )
+        wanted = available if request.columns is None else request.columns
+        self.columns = require_range("--columns", wanted, 1, min(available, MAX_COLUMNS))
+        self.rows = rows
+        self.available = available
+        self.norm = norm
+        self.spec = request.spec
+        self.scramble = bool(request.scramble)
+        self.polynomials = request.polynomials
+
+    # A family implements the next four for its first `columns` columns, unscrambled, and may
+    # override the four after them.
+
+    @abstractmethod
+    def _entries(self, indices: NDArray[np.int64]) -> Array:
+        """The chosen columns, M × len(indices)."""
+
+    @abstractmethod
+    def _product(self, frames: Array) -> Array:
+        """Φ times each row of `frames`. An integer family may only add and subtract floats."""
+
+    @abstractmethod
+    def _adjoint(self, words: Array) -> Array:
+        """Φ* times each row of `words`, under the same rule."""
+
+    @abstractmethod
+    def coherence(self) -> float:
+        """The largest |⟨a, b⟩| of two different unit-norm columns, exactly."""
+
+    def row_weights(self) -> Array:
+        """The number of nonzeros in each row."""
+        return np.full(self.rows, self.columns)
+
+    def coherence_bound(self) -> tuple[float, str] | None:
+        """The published bound on the coherence and its source, where there is one."""
+        return None
+
+    def columns_form_group(self) -> bool:
+        """Whether the columns, up to one common sign, are a group under entrywise products."""
+        return False
+
+    @classmethod
+    def planning_specs(cls, columns: int, max_rows: int) -> Iterator[str]:
+        """The specs that `plan` should weigh: for each size, the first with enough columns."""
+        return iter(())
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.rows, self.columns
+
+    def __repr__(self) -> str:
+        return f"circsense.matrix({self.spec!r}, columns={self.columns}, scramble={self.scramble})"
+
+    @cached_property
+    def _signs(self) -> NDArray[np.int8]:
+        return scramble_signs(self.columns)
+
+    def take(self, indices: ArrayLike) -> Array:
+        """The chosen columns as an M × len(indices) array."""
+        chosen = np.atleast_1d(np.asarray(indices, np.int64))
+        if chosen.size and not 0 <= chosen.min() <= chosen.max() < self.columns:
+            raise InputError(f"column numbers must be from 0 to {self.columns - 1}")
+        entries = self._entries(chosen)
+        return entries * self._signs[chosen] if self.scramble else entries
+
+    def dense(self) -> Array:
+        """All entries, M × N."""
+        if self.rows * self.columns > MAX_DENSE_ENTRIES:
+            raise InputError(
+                f"{self.rows} × {self.columns} is past the limit of {MAX_DENSE_ENTRIES} stored "
+                f"entries; use --columns {MAX_DENSE_ENTRIES // self.rows} or fewer"
+            )
+        entries = np.empty(self.shape, self.dtype)
+        for part in chunks(self.columns, self.rows):
+            entries[:, part] = self.take(np.arange(part.start, part.stop))
+        return entries
+
+    def __matmul__(self, x: ArrayLike) -> Array:
+        """Φx, for N values or an N × K array. Integers give exact integers, however large."""
+        return self._apply(self._scrambled_product, x, self.columns)
+
+    def adjoint(self, y: ArrayLike) -> Array:
+        """Φ*y, for M values or an M × K array, as exact as the product."""
+        return self._apply(self._scrambled_adjoint, y, self.rows)
+
+    def operator(self) -> "UnitOperator":
+        """Φ / norm as a SciPy `LinearOperator`, with its adjoint."""
+        from .operator import UnitOperator
+
+        return UnitOperator(self)
+
+    def _scrambled_product(self, frames: Array) -> Array:
+        return self._product(frames * self._signs if self.scramble else frames)
+
+    def _scrambled_adjoint(self, words: Array) -> Array:
+        frames = self._adjoint(words)
+        if self.scramble:
+            frames *= self._signs
+        return frames
+
+    def _apply(self, linear: Callable[[Array], Array], operand: ArrayLike, length: int) -> Array:
+        values = np.asarray(operand)
+        if values.ndim not in (1, 2) or len(values) != length:
+            raise InputError(
+                f"a {self.rows} × {self.columns} matrix needs {length} values here (or {length} × K"
+                f"), not an array of shape {values.shape}"
+            )
+        batch = values[None] if values.ndim == 1 else values.T
+        if self.dtype.kind == "c":
+            result = linear(batch.astype(np.complex128, copy=False))
+        elif values.dtype.kind == "c":
+            result = linear(batch.real.astype(float)) + 1j * linear(batch.imag.astype(float))
+        elif self.dtype.kind == "i" and _holds_integers(values):
+            result = _exactly(linear, batch)
+        else:
+            result = linear(batch.astype(np.float64, copy=False))
+        return result[0] if values.ndim == 1 else result.T
+
+
+def chunks(count: int, cost: int) -> Iterator[slice]:
+    """Split range(count) into runs that hold about CHUNK entries at `cost` entries an item."""
+    step = max(1, CHUNK // max(1, cost))
+    return (slice(start, min(start + step, count)) for start in range(0, count, step))
+
+
+def _holds_integers(values: Array) -> bool:
+    if values.dtype.kind == "O":
+        return all(isinstance(v, int | np.integer) for v in values.flat)
+    return values.dtype.kind in "biu"
+
+
+def _exactly(linear: Callable[[Array], Array], batch: Array) -> Array:
+    """Apply a map with entries 0 and ±1 to integers, in limbs small enough for float64."""
+    largest = max(int(batch.max(initial=0)), -int(batch.min(initial=0)))
+    reach = largest * batch.shape[1]
+    if reach < 1 << 53:
+        return linear(batch.astype(np.float64)).astype(np.int64)
+    whole = batch.astype(np.int64 if reach < 1 << 62 else object, copy=False)
+    low = _exactly(linear, whole & ((1 << _LIMB_BITS) - 1)).astype(whole.dtype, copy=False)
+    high = _exactly(linear, whole >> _LIMB_BITS).astype(whole.dtype, copy=False)
+    return low + high * (1 << _LIMB_BITS)

@@ -1,0 +1,40 @@
+"""Matrices made of some rows of the DFT. Model only."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .base import Array, Matrix
+from .request import Request
+
+
+class PartialFourier(Matrix):
+    """Row t of column j is exp(−2πi·d·j/n), d being the t-th of `frequencies`."""
+
+    dtype = np.dtype(np.complex128)
+
+    def __init__(self, request: Request, *, n: int, frequencies: NDArray[np.int64]) -> None:
+        rows = len(frequencies)
+        super().__init__(request, rows=rows, available=n, norm=math.sqrt(rows))
+        self.frequencies = frequencies
+
+    def _entries(self, indices: NDArray[np.int64]) -> Array:
+        n = self.available
+        return np.exp(-2j * np.pi / n * (np.outer(self.frequencies, indices) % n))
+
+    def _product(self, frames: Array) -> Array:
+        return np.fft.fft(frames, self.available)[:, self.frequencies]
+
+    def _adjoint(self, words: Array) -> Array:
+        spectra = np.zeros((len(words), self.available), complex)
+        spectra[:, self.frequencies] = words
+        return np.fft.ifft(spectra, norm="forward")[:, : self.columns]
+
+    def coherence(self) -> float:
+        # A product depends only on how far apart the columns are, and column 0 is all ones.
+        products = self._adjoint(np.ones((1, self.rows)))[0, 1:]
+        return float(np.abs(products).max(initial=0)) / self.rows
+
+    def columns_form_group(self) -> bool:
+        return not self.scramble and self.columns == self.available

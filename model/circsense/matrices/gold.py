@@ -1,0 +1,45 @@
+"""Gold and Gold-like codes, with all their rotations."""
+
+from collections.abc import Iterator
+
+from .. import fields
+from ..limits import MAX_DEGREE
+from .code import CodeMatrix, require_polynomial
+from .request import Request
+
+
+class Gold(CodeMatrix):
+    """The code matrix whose mask is `poly2`: by default the minimal polynomial of α⁵ where
+    m ≡ 2 mod 4, else of α³."""
+
+    family = "gold"
+    required_keys = ("m",)
+    optional_keys = ("poly", "poly2")
+    example = "gold:m=5"
+
+    def __init__(self, request: Request) -> None:
+        m = request.integer("m", 3, MAX_DEGREE)
+        self._default_pair = "poly2" not in request.values
+        super().__init__(request, m=m, rows=(1 << m) - 1, available=1 << (2 * m))
+
+    def _mask_polynomial(self, request: Request) -> int:
+        if self._default_pair:
+            return fields.minimal_polynomial(self.poly, [5 if self.m % 4 == 2 else 3])
+        return require_polynomial(
+            "poly2",
+            request.values["poly2"],
+            self.m,
+            f"a polynomial other than poly={self.poly:#x}, irreducible and",
+            lambda candidate: candidate != self.poly and fields.is_irreducible(candidate),
+        )
+
+    def coherence_bound(self) -> tuple[float, str] | None:
+        if not self._default_pair:
+            return None  # the bound is for preferred pairs, and the user's need not be one
+        return (1 + (2 << self.m // 2)) / self.period, "Gan, Ling, Do and Tran, Table I"
+
+    @classmethod
+    def planning_specs(cls, columns: int, max_rows: int) -> Iterator[str]:
+        for m in range(3, MAX_DEGREE + 1):
+            if (1 << m) - 1 <= max_rows and 1 << (2 * m) >= columns:
+                yield f"gold:m={m}"

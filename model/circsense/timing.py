@@ -1,0 +1,47 @@
+"""The timing rule. All architectures follow it, each with its own numbers."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class Timing:
+    """When a core is ready and when its words are valid, in clocks.
+
+    1. `s_axis_tready` is low for `startup` clocks after a reset, and for `pause(j)` clocks after
+       sample j is taken.
+    2. It is also low before the last sample of a frame while `depth` frames are in flight. A frame
+       is in flight from the clock that takes its last sample to the one that takes its last word.
+    3. A frame's first word is offered `latency` clocks after its last sample was taken, or as soon
+       as the frame before it is out. Each further word follows as soon as one is taken.
+    """
+
+    rows: int
+    columns: int
+    latency: int
+    depth: int = 1
+    startup: int = 0
+    sample_pause: int = 0
+    block: int = 1
+    block_pause: int = 0
+    frame_pause: int = 0
+
+    def pause(self, column: int) -> int:
+        if column == self.columns - 1:
+            return self.frame_pause
+        return self.sample_pause + (self.block_pause if (column + 1) % self.block == 0 else 0)
+
+    @property
+    def input_clocks(self) -> int:
+        """The clocks that a frame occupies the input for."""
+        inner = self.columns - 1
+        pauses = inner * self.sample_pause + inner // self.block * self.block_pause
+        return self.columns + pauses + self.frame_pause
+
+    @property
+    def cycles_per_frame(self) -> int:
+        """In steady state, with input always offered and output always taken."""
+        return max(self.input_clocks, self.rows, -(-(self.latency + self.rows) // self.depth))
+
+    @property
+    def samples_per_clock(self) -> float:
+        return self.columns / self.cycles_per_frame
