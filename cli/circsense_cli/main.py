@@ -17,6 +17,7 @@ from .terminal import notice
 
 COMMANDS = [
     "matrix",
+    "sample",
 ]
 
 

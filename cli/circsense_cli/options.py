@@ -24,3 +24,17 @@ def chosen_matrix(args: argparse.Namespace) -> circsense.Matrix:
 
 def add_folder(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", metavar="DIR", type=Path, help="a folder made by `generate`")
+
+
+def add_signal_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--channel",
+        metavar="C",
+        help="the column, WAV channel or variable to read: its name, or its number counted from 0",
+    )
+    parser.add_argument(
+        "--scale",
+        type=float,
+        metavar="S",
+        help="take round(value × S) as the sample; fractional values need it",
+    )

@@ -1,0 +1,55 @@
+"""Compute what the core would output for a signal, one row per frame.
+
+This runs the bit-exact model, not a simulator, and streams files of any length.
+"""
+
+import argparse
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+
+from circsense import design_file
+from circsense.design import Words
+from circsense.files import read_frames, require_table_output, write_rows
+
+from ..options import add_folder, add_signal_options
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_folder(parser)
+    parser.add_argument(
+        "signal",
+        metavar="FILE",
+        type=Path,
+        help="CSV or text, .npy, .npz, .mat, .wav, .hex or .mem",
+    )
+    parser.add_argument(
+        "-o", "--output", required=True, type=Path, metavar="Y", help="a .csv or .npy file"
+    )
+    add_signal_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    stored = design_file.load(args.folder)
+    require_table_output(args.output, [args.signal, *stored.paths])
+    design = stored.design
+    frames = saturated = 0
+
+    def measurements() -> Iterator[Words]:
+        nonlocal frames, saturated
+        for chunk in read_frames(args.signal, design, channel=args.channel, scale=args.scale):
+            words, flags = design.sample_flagged(chunk)
+            frames += len(words)
+            saturated += int(flags.sum())
+            yield words
+
+    write_rows(args.output, measurements())
+    rows = design.matrix.rows
+    if saturated:
+        warnings.warn(
+            f"{saturated} of {frames * rows} words saturated; scale the signal down, or generate "
+            "the core with a larger --output-shift",
+            stacklevel=1,
+        )
+    print(f"wrote {args.output}: {frames} frame{'s' * (frames != 1)} of {rows} words")
+    return 0

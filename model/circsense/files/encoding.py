@@ -1,0 +1,51 @@
+"""Opening a text file in whichever encoding it was saved."""
+
+import codecs
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TextIO
+
+from .source import BLOCK, Source
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16's mark, with which it begins
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+@contextmanager
+def open_text(source: Source) -> Iterator[TextIO]:
+    with source.path.open("rb", buffering=BLOCK) as stream:
+        assert isinstance(stream, io.BufferedReader)
+        start = stream.peek(BLOCK)
+        if start.startswith(_WORKBOOKS):
+            raise source.error("it is a workbook or an archive; save the sheet as CSV")
+        encoding = _encoding(start)
+        if "\0" in start.decode(encoding, "replace"):
+            raise source.error(
+                "it is not text; a binary file must be a .npy, .npz, .mat or .wav, and named so"
+            )
+        with io.TextIOWrapper(stream, encoding, errors="replace") as text:
+            yield text
+
+
+def _encoding(start: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if start.startswith(mark):
+            return encoding
+    for encoding in ("utf-16-le", "utf-16-be"):
+        digits = (digit.encode(encoding) for digit in "0123456789\n")
+        high_bytes = start[encoding == "utf-16-le" :: 2]
+        if 2 * high_bytes.count(0) > len(high_bytes) and any(digit in start for digit in digits):
+            return encoding
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(start)
+    except UnicodeDecodeError:
+        # Digits and separators are the same in every code page; only a name can come out wrong.
+        return "cp1252"
+    return "utf-8"

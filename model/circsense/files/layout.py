@@ -1,0 +1,175 @@
+"""Working out, from a text file's first lines, its delimiter, its header and where data starts."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from .cells import MISSING, NUMBER, decimal_mark, split
+from .source import Source
+
+Line = tuple[int, str]  # its number, counted from 1, and its text
+
+_DELIMITERS = "\t;|, "
+_COMMENT = re.compile(r"\s*(#+|%|//)(?=\s|$|[^\s,;]*[a-z])")
+_BLANK = re.compile(r"[\s,;|\x1a]*")
+# A number, a date, a time, or a damaged one of these; but not "12-lead ECG".
+_FIGURE = re.compile(r"[-+−–.,(\[<>=~'\"$€£\ufeff\ufffd ]*\d(?!.*\s[^\W\d]{3})")
+_COMMA_NUMBER = re.compile(r"[-+−]?\d+(,\d+)?([eE][-+]?\d+)?")
+_BODY = 50  # the last lines of the head, which are taken as typical
+_HEADER_ROWS = 3
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The shape of a text table.
+
+    Attributes:
+        start: the number of the first line of data.
+        names: the header cells above each column. A single row without a header has none.
+        filled: the columns that hold anything.
+        needed: the least number of cells in a row; only labels may be left off its end.
+        mark: the decimal mark that the table suggests, or "".
+    """
+
+    delimiter: str
+    start: int
+    names: list[list[str]]
+    filled: list[int]
+    needed: int
+    mark: str
+
+
+def is_blank(line: str) -> bool:
+    return bool(_BLANK.fullmatch(line))
+
+
+def is_comment(line: str) -> bool:
+    return bool(_COMMENT.match(line))
+
+
+def delimiter_of(line: str) -> str | None:
+    """The delimiter that makes numbers of a line's cells: of all if one does, else of some."""
+    if is_comment(line):
+        return None
+    some = None
+    for delimiter in (*(d for d in _DELIMITERS if d in line), ""):
+        cells = split(line[:400], delimiter)[:8]
+        numbers = [bool(NUMBER.fullmatch(cell)) for cell in cells if cell]
+        if any(numbers) and (len(cells) > 1 or not delimiter):
+            if all(numbers):
+                return delimiter
+            some = some or delimiter
+    return some
+
+
+def find_layout(source: Source, head: list[tuple[Line, str | None]]) -> Layout | None:
+    """The layout of non-blank lines, each with its `delimiter_of`; None if they hold no number."""
+    lines = [line for line, _ in head]
+    typical = [(line, delimiter) for line, delimiter in head if delimiter is not None][-_BODY:]
+    if not typical:
+        return None
+    # Numbers among words are titles, if anything else holds numbers.
+    typical = [(line, d) for line, d in typical if not _is_word(split(line[1], d)[0])] or typical
+    body = [line for line, _ in typical]
+    delimiter = Counter(d for _, d in reversed(typical)).most_common(1)[0][0]
+    if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0][1]):
+        delimiter, lines = declared[1], lines[1:]
+    elif delimiter in ("", ",") and any("," in text for _, text in body):
+        delimiter = "" if _has_decimal_commas(source, lines, body) else delimiter
+
+    rows = [split(text, delimiter) for _, text in body]
+    width = Counter(map(len, reversed(rows))).most_common(1)[0][0]
+    rows = [row for row in rows if len(row) == width]
+    numeric = [
+        index
+        for index, column in enumerate(zip(*rows, strict=True))
+        if 2 * sum(bool(_FIGURE.match(cell)) for cell in column) >= len(rows)
+    ] or [0]
+    start = _first_data_line(source, lines, delimiter, width, numeric)
+    titles = [line for line in lines if line[0] < start]
+    if sum(not is_comment(text) for _, text in titles) > 1:
+        source.warn(f"the data starts at line {start}; the lines above it were read as titles")
+
+    names = _names(titles, delimiter, width, numeric)
+    rows = [split(text, delimiter) for n, text in lines if n >= start and not is_comment(text)]
+    filled = {index for row in rows for index, cell in enumerate(row[:width]) if cell}
+    filled |= {index for index, own in enumerate(names) if own}
+    names = names[: max(filled, default=0) + 1]
+    if len(rows) == 1 and len(filled) > 1 and not any(names):
+        names = []
+    mark = decimal_mark(cell for row in rows[:_BODY] for cell in row[:_BODY])
+    if not mark and delimiter == ";":
+        mark = "," if any("," in text for _, text in body) else "."
+    needed = width if delimiter == " " else numeric[-1] + 1
+    return Layout(delimiter, start, names, sorted(filled), needed, mark)
+
+
+def _is_word(cell: str) -> bool:
+    return bool(cell) and not (_FIGURE.match(cell) or MISSING.fullmatch(cell))
+
+
+def _has_decimal_commas(source: Source, lines: list[Line], body: list[Line]) -> bool:
+    """Whether lines such as 1,5 are one column. Without a sign of that, they are two."""
+    cells = [text.strip() for _, text in body]
+    if str(source.channel) == "1" or source.frame == 2:
+        return False
+    if not all(map(_COMMA_NUMBER.fullmatch, cells)):
+        return False
+    titles = [text for n, text in lines if n < body[0][0] and _is_word(text.strip())]
+    if titles and len(split(titles[-1], ",")) == 2:
+        return False
+    named = bool(titles) and not is_comment(titles[-1])
+    if named or any(re.search(r"^[^,]*$|^[-−]0,|,0\d", cell) for cell in cells):
+        source.warn("reading it as one column, of which the commas are part of the numbers")
+        return True
+    if str(source.channel) == "0" and len(cells) > 1:
+        source.warn("reading it as two columns; if the commas are decimal marks, add a header")
+    return False
+
+
+def _first_data_line(
+    source: Source, lines: list[Line], delimiter: str, width: int, numeric: list[int]
+) -> int:
+    """The first line that is data, or could be damaged data."""
+    doubtful: list[tuple[int, bool]] = []  # since the last title; whether each holds a word
+    for number, text in lines:
+        if is_comment(text):
+            doubtful = [line for line in doubtful if not line[1]]
+            continue
+        row = split(text, delimiter)
+        cells = [row[index] for index in numeric if index < len(row)]
+        fits = numeric[-1] < len(row) and not any(row[width:])
+        words = any(map(_is_word, cells))
+        if len(row) > 1 and row == ["", *map(str, range(len(row) - 1))]:
+            doubtful = []  # the header that pandas gives to unnamed columns
+        elif fits and not words and any(NUMBER.fullmatch(c) or MISSING.fullmatch(c) for c in cells):
+            doubtful.append((number, False))
+            break
+        elif (words and all(_is_word(c) or not c for c in cells)) or (
+            not fits and _is_word(row[0])
+        ):
+            doubtful = []
+        else:
+            doubtful.append((number, words))
+    number, words = doubtful[0] if doubtful else (lines[-1][0] + 1, False)
+    if words:
+        raise source.error(
+            "it mixes words and numbers; mend it, or start it with '# ' if it is a header or title",
+            f"line {number}",
+        )
+    return number
+
+
+def _names(titles: list[Line], delimiter: str, width: int, numeric: list[int]) -> list[list[str]]:
+    """Each column's cells in the header rows: its name, and perhaps its unit."""
+    names: list[list[str]] = [[] for _ in range(width)]
+    for _, text in titles[-_HEADER_ROWS:]:
+        text = _COMMENT.sub("", text, count=1) if is_comment(text) else text
+        row = split(text, delimiter)
+        if len(row) != width and (delimiter == " " or len(row) == 1):
+            splits = re.split(r"\s{2,}|\s*[\t,;]\s*", text.strip()), split(text, " ")
+            row = next((cells for cells in splits if len(cells) == width < 64), [])
+        if numeric[-1] < len(row) and all(row[index] for index in numeric if index):
+            for own, cell in zip(names, row, strict=False):
+                own += [cell] if cell else []
+    return names

@@ -1,0 +1,92 @@
+"""Hex words, as Verilog's `$readmemh` reads them and `$writememh` writes them."""
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from .encoding import open_text
+from .source import BLOCK, Block, Source
+
+_TOKEN = re.compile(r"//|/\*|\*/|[^\s/*]+|\S")
+_WORD = re.compile(r"@?(0x)?[0-9a-f][0-9a-f_]*", re.IGNORECASE)
+
+
+def read_hex(source: Source) -> Iterator[Block]:
+    source.pick()
+    words = _words(source, source.bits or _widest(source))
+    while batch := list(islice(words, BLOCK // 8)):
+        yield _block(batch)
+
+
+def _block(batch: list[tuple[int, int]]) -> Block:
+    return Block(np.array([word for _, word in batch]), lambda at: f"line {batch[at][0]}")
+
+
+def _widest(source: Source) -> int:
+    """Without a design, only the number of digits tells where the sign is."""
+    words = (token for _, token in _tokens(source) if token[0] != "@")
+    bits = min(64, 4 * max((len(re.sub("_|0[xX]", "", word)) for word in words), default=1))
+    source.warn(f"reading its words as {bits}-bit two's complement")
+    return bits
+
+
+def _words(source: Source, bits: int) -> Iterator[tuple[int, int]]:
+    """Each word's line and value."""
+    count = 0
+    padded = extended = 0  # the last line with a negative word of either style
+    for line, token in _tokens(source):
+        if not _WORD.fullmatch(token):
+            fault = "has unknown bits" if re.fullmatch("(?i)[0-9a-f_xz]+", token) else "is not hex"
+            raise source.error(f"{token[:40]!r} {fault}; mend or remove it", f"line {line}")
+        word = int(token.lstrip("@").replace("_", ""), 16)
+        if token[0] == "@":
+            if word != count:
+                raise source.error(
+                    f"{token} is not the next address, @{count:x}; list every word once, in order",
+                    f"line {line}",
+                )
+            continue
+        width = word.bit_length()
+        if source.signed and width == bits:
+            word -= 1 << bits
+            padded = line
+        elif source.signed and width % 4 == 0 and 0 < (1 << width) - word <= 1 << bits - 1 < word:
+            word -= 1 << width
+            extended = line
+        elif width > bits:
+            raise source.error(
+                f"{token[:40]} does not fit {bits} bits; check that the file is for this design",
+                f"line {line}",
+            )
+        if padded and extended:
+            raise source.error(
+                f"line {extended} is sign-extended past {bits} bits, so this word is positive and "
+                f"too large for {bits}; check that the file is for this design",
+                f"line {padded}",
+            )
+        count += 1
+        yield line, word
+
+
+def _tokens(source: Source) -> Iterator[tuple[int, str]]:
+    """What is not white space or a comment, with its line."""
+    line, comment, carry = 1, "", ""
+    with open_text(source) as stream:
+        while text := carry + (piece := stream.readline(BLOCK)):
+            tokens, carry = _TOKEN.findall(text), ""
+            if len(piece) == BLOCK and not text[-1].isspace():
+                carry = tokens.pop()[:BLOCK]
+            for token in tokens:
+                if comment:
+                    comment = "" if (comment, token) == ("/*", "*/") else comment
+                elif token in ("//", "/*"):
+                    comment = token
+                else:
+                    yield line, token
+            if text[-1] == "\n":
+                line += 1
+                comment = "" if comment == "//" else comment
+    if comment == "/*":
+        raise source.error("a /* comment is never closed; add its */")

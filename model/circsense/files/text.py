@@ -1,0 +1,116 @@
+"""CSV, TSV and plain text: one column of a table, a table of frames, or one long row."""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import chain
+from typing import TextIO
+
+from .cells import Numbers, split
+from .encoding import open_text
+from .layout import Layout, Line, delimiter_of, find_layout, is_blank, is_comment
+from .source import BLOCK, Block, Source
+
+_HEAD_ROWS = 200  # of numbers: more than the settings above an oscilloscope's samples
+_HEAD_LINES = 10_000
+
+
+def read_text(source: Source) -> Iterator[Block]:
+    with open_text(source) as stream:
+        head, cut = _head(source, stream)
+        layout = find_layout(source, [line for line in head if not is_blank(line[0][1])])
+        if layout is None:
+            return
+        lines = [text for (number, text), _ in head if number >= layout.start]
+        numbers = Numbers(source, layout.mark)
+        if layout.names:
+            if cut:
+                lines[-1] += stream.readline()
+            batches = chain([lines], iter(partial(stream.readlines, BLOCK), []))
+            yield from _table(source, layout, numbers, batches)
+        else:
+            yield from _row(source, layout, numbers, lines[0], stream)
+
+
+def _head(source: Source, stream: TextIO) -> tuple[list[tuple[Line, str | None]], bool]:
+    """The first lines with their delimiters, and whether the last is cut off for its length."""
+    head: list[tuple[Line, str | None]] = []
+    rows = size = 0
+    while text := stream.readline(BLOCK):
+        cut = len(text) == BLOCK and text[-1] != "\n"
+        if cut and (source.channel is not None or source.frame or delimiter_of(text) is None):
+            text, cut = text + stream.readline(), False
+        head.append(((len(head) + 1, text), delimiter := delimiter_of(text)))
+        if delimiter is not None:
+            rows, size = rows + 1, size + len(text)
+        if cut or rows >= _HEAD_ROWS or (rows > 2 and size > BLOCK) or len(head) >= _HEAD_LINES:
+            return head, cut
+    return head, False
+
+
+def _table(
+    source: Source, layout: Layout, numbers: Numbers, batches: Iterator[list[str]]
+) -> Iterator[Block]:
+    width, delimiter = len(layout.names), layout.delimiter
+    if source.channel is None and len(layout.filled) == 1:
+        columns = slice(layout.filled[0], layout.filled[0] + 1)
+    else:
+        doubt = width == 2 and delimiter == "," and not any(layout.names) and not layout.mark
+        hint = "; if it is one column with decimal commas, add a header" if doubt else ""
+        columns = source.columns(layout.names, hint)
+    taken = columns.stop - columns.start
+    needed = max(layout.needed, columns.stop)
+    first, gap, warned = layout.start, 0, width > 1
+    for batch in batches:
+        cells: list[str] = []
+        lines: list[int] = []
+        for number, text in enumerate(batch, first):
+            if not (text[0].isdigit() or text[0] == "-"):
+                if is_comment(text):
+                    continue
+                if is_blank(text):
+                    gap = gap or number
+                    continue
+            if gap and not warned:
+                source.warn(
+                    f"skipped blank lines, first line {gap}; check that no value is missing"
+                )
+                warned = True
+            row = split(text, delimiter)
+            if len(row) < needed or (len(row) > width and any(row[width:])):
+                raise source.error(
+                    f"it has {len(row)} cell{'s' * (len(row) != 1)} where the table has {width}; "
+                    "look for an empty cell, a thousands separator or a remark without '# '",
+                    f"line {number}",
+                )
+            cells += row[columns]
+            lines.append(number)
+        first += len(batch)
+        yield numbers.read(cells, partial(_table_place, lines, taken))
+
+
+def _table_place(lines: list[int], taken: int, at: int) -> str:
+    return f"line {lines[at // taken]}" + (f", value {at % taken + 1}" if taken > 1 else "")
+
+
+def _row(
+    source: Source, layout: Layout, numbers: Numbers, text: str, stream: TextIO
+) -> Iterator[Block]:
+    """The values of the line that starts with `text`, a piece at a time."""
+    source.pick(hint="; its one row is read as one column")
+    delimiter, count = layout.delimiter, 0
+    while text:
+        piece = "" if text[-1] == "\n" else stream.readline(BLOCK)
+        if piece.strip(f"{delimiter} \n"):
+            done, _, rest = text.rpartition(delimiter)
+            cells, text = split(done, delimiter), rest + piece
+        else:
+            cells, text = split(text.rstrip().removesuffix(delimiter), delimiter), ""
+        yield numbers.read(cells, partial(_row_place, layout.start, count))
+        count += len(cells)
+    for text in iter(partial(stream.readline, BLOCK), ""):
+        if not (is_blank(text) or is_comment(text)):
+            source.pick([[]] * count)
+
+
+def _row_place(line: int, start: int, at: int) -> str:
+    return f"line {line}, value {start + at + 1}"

@@ -1,0 +1,56 @@
+"""Tables out: CSV without a header, or .npy, written as they come and whole or not at all."""
+
+from collections.abc import Iterable
+from os import PathLike
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError
+from .atomic import replacing, require_output
+
+Chunks = Iterable[NDArray[Any]]
+
+
+def require_table_output(
+    path: str | PathLike[str], inputs: Iterable[str | PathLike[str]] = ()
+) -> None:
+    """Refuse a name that `write_rows` cannot write, or that is one of `inputs`. Call it early."""
+    require_output(Path(path), map(Path, inputs))
+    if Path(path).suffix.lower() not in _WRITERS:
+        raise InputError(f"cannot tell the format of {path}; end its name with .csv or .npy")
+
+
+def write_rows(path: str | PathLike[str], chunks: Chunks) -> None:
+    """Write 2-D arrays of one type and width, one below the other."""
+    require_table_output(path)
+    with replacing(Path(path)) as stream:
+        _WRITERS[Path(path).suffix.lower()](stream, chunks)
+
+
+def _write_csv(stream: BinaryIO, chunks: Chunks) -> None:
+    for chunk in chunks:
+        spell = "{0.real}{0.imag:+}j".format if chunk.dtype.kind == "c" else str
+        stream.writelines(f"{','.join(map(spell, row.tolist()))}\n".encode() for row in chunk)
+
+
+def _write_npy(stream: BinaryIO, chunks: Chunks) -> None:
+    rows, first = 0, None
+    for chunk in chunks:
+        if first is None:
+            first = chunk[:0].copy()
+            np.save(stream, first)
+        if chunk.shape[1:] != first.shape[1:]:
+            raise ValueError(f"a chunk of shape {chunk.shape} follows rows of {first.shape[1:]}")
+        stream.write(chunk.astype(first.dtype, casting="safe", copy=False).tobytes())
+        rows += len(chunk)
+    # NumPy pads a header so that the number of rows can grow in place.
+    first = np.empty((0, 0)) if first is None else first
+    header = np.lib.format.header_data_from_array_1_0(first)
+    stream.seek(0)
+    np.lib.format.write_array_header_1_0(stream, {**header, "shape": (rows, *first.shape[1:])})
+
+
+_WRITERS = {".csv": _write_csv, ".npy": _write_npy}
