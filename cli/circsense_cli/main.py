@@ -18,6 +18,7 @@ from .terminal import notice
 COMMANDS = [
     "matrix",
     "sample",
+    "recover",
 ]
 
 

@@ -1,0 +1,110 @@
+"""A decoder's arguments, checked, and the steps that decoders share."""
+
+import math
+import numbers
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import InputError, require_range
+from ..limits import MAX_DENSE_ENTRIES
+from ..matrices.base import Array
+from .dictionary import as_dictionary
+from .result import Recovery
+
+# A residual below this share of ‖y‖ is rounding error.
+EXACT = 1e-11
+# The normal equations square the condition number, so they serve only up to about this one.
+_MAX_CHOLESKY_CONDITION = 1e3
+
+
+class Problem:
+    """Find x with ‖y − Ax‖ ≤ noise. `y` and `noise` are kept scaled so that ‖y‖ is 1, or 0."""
+
+    def __init__(self, operator: Any, measurements: ArrayLike, noise: float) -> None:
+        self.dictionary = as_dictionary(operator)
+        y = _require_measurements(measurements, self.dictionary.rows)
+        if not isinstance(noise, numbers.Real) or not 0 <= float(noise) < math.inf:
+            raise InputError(f"noise is the norm of the error in y: give 0 or more, not {noise!r}")
+        y = y.astype(np.result_type(y, self.dictionary.dtype))
+        peak = float(np.abs(y).max())  # dividing by it first keeps the squares in range
+        self._scale = peak * float(np.linalg.norm(y / peak)) if peak else 1.0
+        self.y = y / self._scale
+        self.noise = float(noise) / self._scale
+        self.tolerance = max(self.noise, EXACT)
+
+    def require_sparsity(self, sparsity: int | None) -> int:
+        """`sparsity` if it is possible; for None, the most columns that can be kept."""
+        most = most_columns(self.dictionary.rows, self.dictionary.columns)
+        return most if sparsity is None else require_range("sparsity", sparsity, 0, most)
+
+    def fit(self, support: Array) -> tuple[Array, Array]:
+        """The least-squares values on the chosen columns, and the residual that they leave."""
+        columns = self.dictionary.take(support)
+        values = least_squares(columns, self.y)
+        return values, self.y - columns @ values
+
+    def spread(self, support: Array, values: Array) -> Array:
+        x = np.zeros(self.dictionary.columns, self.y.dtype)
+        x[support] = values
+        return x
+
+    def answer(
+        self, x: Array, residual: Array, iterations: int, converged: bool | None = None
+    ) -> Recovery:
+        """Undo the scaling. By default a decoder has converged if the residual is within noise."""
+        size = float(np.linalg.norm(residual))
+        return Recovery(
+            x=x * self._scale,
+            converged=size <= self.tolerance if converged is None else converged,
+            iterations=iterations,
+            residual=size * self._scale,
+        )
+
+
+def most_columns(rows: int, columns: int) -> int:
+    """The greatest sparsity: no more than there are measurements, and few enough to store."""
+    return min(rows, columns, MAX_DENSE_ENTRIES // (2 * rows))
+
+
+def largest(values: Array, count: int) -> Array:
+    """The places of the `count` values of greatest magnitude, ascending."""
+    if count == 0:
+        return np.zeros(0, np.intp)
+    return np.sort(np.argpartition(np.abs(values), -count)[-count:])
+
+
+def least_squares(columns: Array, y: Array) -> Array:
+    """The least-squares solution; of least norm where the columns are dependent."""
+    from scipy import linalg
+
+    if columns.shape[1] == 0:
+        return np.zeros(0, y.dtype)
+    adjoint = columns.conj().T
+    try:
+        factor = linalg.cho_factor(adjoint @ columns, check_finite=False)
+        pivots = np.abs(factor[0].diagonal())
+        if pivots.max() < _MAX_CHOLESKY_CONDITION * pivots.min():
+            values = linalg.cho_solve(factor, adjoint @ y, check_finite=False)
+            rest = adjoint @ (y - columns @ values)
+            return values + linalg.cho_solve(factor, rest, check_finite=False)
+    except linalg.LinAlgError:
+        pass
+    return linalg.lstsq(columns, y, cond=EXACT, lapack_driver="gelsy", check_finite=False)[0]
+
+
+def _require_measurements(measurements: ArrayLike, rows: int) -> Array:
+    y = np.asarray(measurements)
+    if y.shape != (rows,):
+        raise InputError(
+            f"the matrix has {rows} rows, but the measurements have shape {y.shape}; "
+            f"give one vector of {rows} values"
+        )
+    if y.dtype.kind == "O" and all(isinstance(value, numbers.Real) for value in y):
+        y = y.astype(float)  # an exact product too wide for int64
+    if y.dtype.kind not in "biufc":
+        raise InputError(f"the measurements must be numbers, not {y.dtype}")
+    if len(bad := np.flatnonzero(~np.isfinite(y))):
+        raise InputError(f"measurement {bad[0]} is {y[bad[0]]}; give finite values, without NaN")
+    return y

@@ -1,0 +1,95 @@
+"""The bases in which a signal may be sparse. Each transform works along the first axis."""
+
+import difflib
+
+import numpy as np
+
+from ..errors import InputError
+from ..matrices.base import Array
+
+
+class Basis:
+    """The identity, and what every basis offers: x = Ψc, with `size` coefficients c."""
+
+    weights: Array | None = None  # of the coefficients in the ℓ1 norm
+
+    def __init__(self, length: int) -> None:
+        self.length = self.size = length
+
+    def synthesize(self, coefficients: Array) -> Array:
+        return coefficients
+
+    def adjoint(self, samples: Array) -> Array:
+        return samples
+
+
+class Cosine(Basis):
+    """The orthonormal DCT-II."""
+
+    def synthesize(self, coefficients: Array) -> Array:
+        from scipy import fft
+
+        return fft.idct(coefficients, norm="ortho", axis=0)
+
+    def adjoint(self, samples: Array) -> Array:
+        from scipy import fft
+
+        return fft.dct(samples, norm="ortho", axis=0)
+
+
+class Wavelet(Basis):
+    """A periodic wavelet basis on the next length that its levels divide, cut to the frame.
+
+    The ℓ1 weight doubles at each finer level, where a natural signal has less of its energy.
+    """
+
+    def __init__(self, length: int, name: str) -> None:
+        import pywt
+
+        super().__init__(length)
+        self._wavelet = pywt.Wavelet(name)
+        # The adjoint of a biorthogonal synthesis is not its inverse: it has the synthesis filters.
+        self._dual = pywt.Wavelet(filter_bank=self._wavelet.inverse_filter_bank)
+        self._levels = max(1, pywt.dwt_max_level(length, self._wavelet.dec_len))
+        coarsest = -(-length >> self._levels)
+        self.size = coarsest << self._levels
+        scales = 1 << np.arange(self._levels)
+        self._starts = coarsest * scales
+        self.weights = np.concatenate([np.ones(coarsest), np.repeat(scales, self._starts)])
+
+    def synthesize(self, coefficients: Array) -> Array:
+        import pywt
+
+        samples, *details = np.split(coefficients, self._starts)
+        for detail in details:
+            samples = pywt.idwt(samples, detail, self._wavelet, "periodization", axis=0)
+        return samples[: self.length]
+
+    def adjoint(self, samples: Array) -> Array:
+        import pywt
+
+        coefficients = np.zeros((self.size, *samples.shape[1:]))
+        coefficients[: self.length] = samples
+        for start in self._starts[::-1]:
+            coefficients[:start], coefficients[start : 2 * start] = pywt.dwt(
+                coefficients[: 2 * start], self._dual, "periodization", axis=0
+            )
+        return coefficients
+
+
+def make_basis(name: str, length: int) -> Basis:
+    if name == "identity":
+        return Basis(length)
+    if name == "dct":
+        return Cosine(length)
+
+    import pywt
+
+    wavelets = pywt.wavelist(kind="discrete")
+    if name in wavelets:
+        return Wavelet(length, name)
+    close = difflib.get_close_matches(str(name).lower(), ["identity", "dct", *wavelets], n=1)
+    raise InputError(
+        f"unknown basis {name!r}: {f'did you mean {close[0]!r}? Choose' if close else 'choose'} "
+        "identity, dct, or a discrete wavelet of PyWavelets such as haar, db4, sym8 or bior4.4"
+    )

@@ -1,0 +1,81 @@
+"""The equations that tie one frame's words to its coefficients."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ..decoders.dictionary import FAST_DENSE_ENTRIES, Dense, Dictionary
+from ..matrices.base import Array, Matrix
+from .bases import Basis
+
+# The mean of the rows is damped where its gain is more than this many times the typical one.
+_DOMINANT_GAIN = 2.0
+
+
+class System(Dictionary):
+    """PΦΨ, where P (`condition`) prepares the rows and is applied to the measurements too.
+
+    P drops the rows that are not `kept`. It damps the mean of the rest where that direction
+    dominates, as in a matrix of zeros and ones, which would slow the solvers. With `free_level`
+    it removes the response to a constant, so that an ADC's offset costs the decoder nothing.
+    P lengthens no vector, so a bound on the noise still holds after it.
+    """
+
+    def __init__(self, matrix: Matrix, basis: Basis, kept: Array, *, free_level: bool) -> None:
+        super().__init__((matrix.rows, basis.size), np.float64)
+        self._matrix, self._basis, self._kept = matrix, basis, kept.astype(float)
+        self._mean = _unit(self._kept)
+        gain = np.linalg.norm(matrix.adjoint(self._mean)) / matrix.norm
+        typical = max(1.0, (matrix.columns / matrix.rows) ** 0.5)
+        self._damping = 1 - typical / gain if gain > _DOMINANT_GAIN * typical else 0.0
+        self._constant = np.zeros(matrix.rows)
+        if free_level:
+            self._constant = self._damp(matrix @ np.ones(matrix.columns))
+        self._direction = _unit(self._constant)
+
+    @cached_property
+    def dictionary(self) -> Dictionary:
+        """This system in its fastest form."""
+        return Dense(self.dense()) if self.rows * self.columns <= FAST_DENSE_ENTRIES else self
+
+    def condition(self, y: Array) -> Array:
+        return _shrink(self._damp(y), self._direction, 1.0)
+
+    def samples(self, coefficients: Array, y: Array) -> Array:
+        """The frame with these coefficients, on the constant level that best explains y."""
+        x = self._basis.synthesize(coefficients)
+        if not self._direction.any():
+            return x
+        rest = self._damp(y - self._matrix @ x)
+        return x + self._constant @ rest / (self._constant @ self._constant)
+
+    def apply(self, x: Array) -> Array:
+        return self.condition(self._matrix @ self._basis.synthesize(x))
+
+    def correlate(self, y: Array) -> Array:
+        words = self._damp(_shrink(y, self._direction, 1.0))
+        return self._basis.adjoint(self._matrix.adjoint(words))
+
+    def take(self, indices: Array) -> Array:
+        if type(self._basis) is not Basis:
+            return super().take(indices)
+        return self.condition(self._matrix.take(indices))
+
+    @cached_property
+    def norms(self) -> Array:
+        if type(self._basis) is not Basis:
+            return super().norms
+        # P changes all of Φ's columns about alike, and the norms only rank them.
+        return np.broadcast_to(self._matrix.norm, self.columns)
+
+    def _damp(self, y: Array) -> Array:
+        return _shrink((y.T * self._kept).T, self._mean, self._damping)
+
+
+def _unit(vector: Array) -> Array:
+    return vector / (np.linalg.norm(vector) or 1.0)
+
+
+def _shrink(y: Array, direction: Array, share: float) -> Array:
+    """Take from y, or from each of its columns, a share of its part along a unit vector."""
+    return y - np.multiply.outer(share * direction, direction @ y)
