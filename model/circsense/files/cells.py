@@ -10,9 +10,10 @@ from .source import Block, Source
 
 NUMBER = re.compile(r"[-+−]?(\d+[.,]?\d*|[.,]\d+)([eE][-+−]?\d+)?")
 # What programs write in place of a value. It is never a title or a comment.
+SHEET_ERROR = r"#([^\s,;]+[!?]|\w/\w|N[ABV]\b)"
 MISSING = re.compile(
     r"(?i:[-+]?(nan|inf|infinity|∞)|<?n/?a>?|null|none|nil|missing|err(or)?|over(flow|load))"
-    r"|#[^\sa-z,;]+|[-–—?.*]{1,3}"
+    rf"|[-–—?.*]{{1,3}}|{SHEET_ERROR}"
 )
 
 _GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")

@@ -30,7 +30,8 @@ def open_text(source: Source) -> Iterator[TextIO]:
             raise source.error(
                 "it is not text; a binary file must be a .npy, .npz, .mat or .wav, and named so"
             )
-        with io.TextIOWrapper(stream, encoding, errors="replace") as text:
+        errors = "circsense.legacy" if encoding.startswith("utf-8") else "replace"
+        with io.TextIOWrapper(stream, encoding, errors) as text:
             yield text
 
 
@@ -39,13 +40,16 @@ def _encoding(start: bytes) -> str:
         if start.startswith(mark):
             return encoding
     for encoding in ("utf-16-le", "utf-16-be"):
-        digits = (digit.encode(encoding) for digit in "0123456789\n")
         high_bytes = start[encoding == "utf-16-le" :: 2]
-        if 2 * high_bytes.count(0) > len(high_bytes) and any(digit in start for digit in digits):
+        if 2 * high_bytes.count(0) > len(high_bytes):
             return encoding
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(start)
-    except UnicodeDecodeError:
-        # Digits and separators are the same in every code page; only a name can come out wrong.
-        return "cp1252"
     return "utf-8"
+
+
+def _legacy(error: UnicodeError) -> tuple[str, int]:
+    """Digits and separators are the same in every code page; only a name can come out wrong."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("circsense.legacy", _legacy)

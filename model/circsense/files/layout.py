@@ -4,17 +4,17 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from .cells import MISSING, NUMBER, decimal_mark, split
+from .cells import MISSING, NUMBER, SHEET_ERROR, decimal_mark, split
 from .source import Source
 
 Line = tuple[int, str]  # its number, counted from 1, and its text
 
 _DELIMITERS = "\t;|, "
-_COMMENT = re.compile(r"\s*(#+|%|//)(?=\s|$|[^\s,;]*[a-z])")
+_COMMENT = re.compile(rf"\s*(?!{SHEET_ERROR})(#+|%|//)")
 _BLANK = re.compile(r"[\s,;|\x1a]*")
 # A number, a date, a time, or a damaged one of these; but not "12-lead ECG".
-_FIGURE = re.compile(r"[-+−–.,(\[<>=~'\"$€£\ufeff\ufffd ]*\d(?!.*\s[^\W\d]{3})")
-_COMMA_NUMBER = re.compile(r"[-+−]?\d+(,\d+)?([eE][-+]?\d+)?")
+_FIGURE = re.compile(r"\W*\d(?!.*\s[^\W\d]{3})")
+_COMMA_NUMBER = re.compile(r"[-+−]?(\d+(,\d+)?([eE][-+]?\d+)?|\d{1,3}(,\d{3})*(\.\d+)?)")
 _BODY = 50  # the last lines of the head, which are taken as typical
 _HEADER_ROWS = 3
 
@@ -68,8 +68,10 @@ def find_layout(source: Source, head: list[tuple[Line, str | None]]) -> Layout |
     typical = [(line, delimiter) for line, delimiter in head if delimiter is not None][-_BODY:]
     if not typical:
         return None
-    # Numbers among words are titles, if anything else holds numbers.
-    typical = [(line, d) for line, d in typical if not _is_word(split(line[1], d)[0])] or typical
+    # Lines such as "Record Length,2500" are titles, unless the table's rows start with words too.
+    unlabelled = [(line, d) for line, d in typical if not _is_word(split(line[1][:400], d)[0])]
+    if typical[-1] in unlabelled or 2 * len(unlabelled) > len(typical):
+        typical = unlabelled
     body = [line for line, _ in typical]
     delimiter = Counter(d for _, d in reversed(typical)).most_common(1)[0][0]
     if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0][1]):
@@ -87,11 +89,16 @@ def find_layout(source: Source, head: list[tuple[Line, str | None]]) -> Layout |
     ] or [0]
     start = _first_data_line(source, lines, delimiter, width, numeric)
     titles = [line for line in lines if line[0] < start]
-    if sum(not is_comment(text) for _, text in titles) > 1:
-        source.warn(f"the data starts at line {start}; the lines above it were read as titles")
+    skipped = [text.strip() for _, text in titles if not is_comment(text)]
+    # One line is a header, unless it could be a damaged sample: "x12" above a single column.
+    unnamed = width == 1 and skipped != [source.channel]
+    if len(skipped) > 1 or (unnamed and re.search(r"\d", "".join(skipped))):
+        source.warn(f"the data starts at line {start}; what is above it was read as a header")
 
-    names = _names(titles, delimiter, width, numeric)
     rows = [split(text, delimiter) for n, text in lines if n >= start and not is_comment(text)]
+    if titles and delimiter != " " and len(split(titles[-1][1], delimiter)) in map(len, rows):
+        width = max(width, len(split(titles[-1][1], delimiter)))  # most rows omit their label
+    names = _names(titles, delimiter, width, numeric)
     filled = {index for row in rows for index, cell in enumerate(row[:width]) if cell}
     filled |= {index for index, own in enumerate(names) if own}
     names = names[: max(filled, default=0) + 1]
@@ -111,19 +118,21 @@ def _is_word(cell: str) -> bool:
 def _has_decimal_commas(source: Source, lines: list[Line], body: list[Line]) -> bool:
     """Whether lines such as 1,5 are one column. Without a sign of that, they are two."""
     cells = [text.strip() for _, text in body]
-    if str(source.channel) == "1" or source.frame == 2:
+    if re.fullmatch(r"[1-9]\d*", str(source.channel)) or source.frame == 2:
         return False
-    if not all(map(_COMMA_NUMBER.fullmatch, cells)):
+    if not all(map(_COMMA_NUMBER.fullmatch, cells)) or (
+        len(cells) == 1 and cells[0].count(",") > 1
+    ):
         return False
     titles = [text for n, text in lines if n < body[0][0] and _is_word(text.strip())]
-    if titles and len(split(titles[-1], ",")) == 2:
+    if titles and len(split(titles[-1], ",")) > 1:
         return False
     named = bool(titles) and not is_comment(titles[-1])
     if named or any(re.search(r"^[^,]*$|^[-−]0,|,0\d", cell) for cell in cells):
         source.warn("reading it as one column, of which the commas are part of the numbers")
         return True
     if str(source.channel) == "0" and len(cells) > 1:
-        source.warn("reading it as two columns; if the commas are decimal marks, add a header")
+        source.warn("its commas are read as separating columns; if they do not, add a header")
     return False
 
 
@@ -132,6 +141,7 @@ def _first_data_line(
 ) -> int:
     """The first line that is data, or could be damaged data."""
     doubtful: list[tuple[int, bool]] = []  # since the last title; whether each holds a word
+    named = False  # whether the last title names the channel, and so is the header
     for number, text in lines:
         if is_comment(text):
             doubtful = [line for line in doubtful if not line[1]]
@@ -148,9 +158,9 @@ def _first_data_line(
         elif (words and all(_is_word(c) or not c for c in cells)) or (
             not fits and _is_word(row[0])
         ):
-            doubtful = []
+            doubtful, named = [], source.channel in row
         else:
-            doubtful.append((number, words))
+            doubtful.append((number, words and not named))
     number, words = doubtful[0] if doubtful else (lines[-1][0] + 1, False)
     if words:
         raise source.error(

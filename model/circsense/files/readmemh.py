@@ -10,7 +10,7 @@ from .encoding import open_text
 from .source import BLOCK, Block, Source
 
 _TOKEN = re.compile(r"//|/\*|\*/|[^\s/*]+|\S")
-_WORD = re.compile(r"@?(0x)?[0-9a-f][0-9a-f_]*", re.IGNORECASE)
+_WORD = re.compile(r"@?[0-9a-f][0-9a-f_]*", re.IGNORECASE)
 
 
 def read_hex(source: Source) -> Iterator[Block]:
@@ -27,7 +27,7 @@ def _block(batch: list[tuple[int, int]]) -> Block:
 def _widest(source: Source) -> int:
     """Without a design, only the number of digits tells where the sign is."""
     words = (token for _, token in _tokens(source) if token[0] != "@")
-    bits = min(64, 4 * max((len(re.sub("_|0[xX]", "", word)) for word in words), default=1))
+    bits = min(64, 4 * max((len(word.replace("_", "")) for word in words), default=1))
     source.warn(f"reading its words as {bits}-bit two's complement")
     return bits
 
@@ -39,7 +39,8 @@ def _words(source: Source, bits: int) -> Iterator[tuple[int, int]]:
     for line, token in _tokens(source):
         if not _WORD.fullmatch(token):
             fault = "has unknown bits" if re.fullmatch("(?i)[0-9a-f_xz]+", token) else "is not hex"
-            raise source.error(f"{token[:40]!r} {fault}; mend or remove it", f"line {line}")
+            mend = "write hex digits only, without 0x or a sign"
+            raise source.error(f"{token[:40]!r} {fault}; {mend}", f"line {line}")
         word = int(token.lstrip("@").replace("_", ""), 16)
         if token[0] == "@":
             if word != count:

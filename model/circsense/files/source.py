@@ -1,5 +1,6 @@
 """What the reader asks of a file format, and what every format answers with."""
 
+import unicodedata
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -88,4 +89,6 @@ class Source:
 
 
 def _fold(name: str) -> str:
-    return " ".join(name.casefold().split())
+    # An ASCII locale hands over a UTF-8 argument as surrogates.
+    name = name.encode(errors="surrogateescape").decode(errors="replace")
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())

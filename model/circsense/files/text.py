@@ -1,5 +1,6 @@
 """CSV, TSV and plain text: one column of a table, a table of frames, or one long row."""
 
+import re
 from collections.abc import Iterator
 from functools import partial
 from itertools import chain
@@ -12,6 +13,9 @@ from .source import BLOCK, Block, Source
 
 _HEAD_ROWS = 200  # of numbers: more than the settings above an oscilloscope's samples
 _HEAD_LINES = 10_000
+_CELL_LINES = 20
+_OPEN_QUOTE = re.compile(r'(^|[,;\t|])"(?![,;\t|])([^"]|"")*\n\Z')
+_SUMMARY = re.compile(r"(?i)\W*(grand |sub)?(totals?|sum|mean|average|min|max|count)\b")
 
 
 def read_text(source: Source) -> Iterator[Block]:
@@ -25,7 +29,8 @@ def read_text(source: Source) -> Iterator[Block]:
         if layout.names:
             if cut:
                 lines[-1] += stream.readline()
-            batches = chain([lines], iter(partial(stream.readlines, BLOCK), []))
+            rest = iter(partial(stream.readlines, BLOCK), [])
+            batches = chain([lines], (_rejoin(batch, stream) for batch in rest))
             yield from _table(source, layout, numbers, batches)
         else:
             yield from _row(source, layout, numbers, lines[0], stream)
@@ -39,12 +44,31 @@ def _head(source: Source, stream: TextIO) -> tuple[list[tuple[Line, str | None]]
         cut = len(text) == BLOCK and text[-1] != "\n"
         if cut and (source.channel is not None or source.frame or delimiter_of(text) is None):
             text, cut = text + stream.readline(), False
-        head.append(((len(head) + 1, text), delimiter := delimiter_of(text)))
-        if delimiter is not None:
-            rows, size = rows + 1, size + len(text)
+        for line in _rejoin([text], stream):
+            head.append(((len(head) + 1, line), delimiter := delimiter_of(line)))
+            if delimiter is not None:
+                rows, size = rows + 1, size + len(line)
         if cut or rows >= _HEAD_ROWS or (rows > 2 and size > BLOCK) or len(head) >= _HEAD_LINES:
             return head, cut
     return head, False
+
+
+def _rejoin(batch: list[str], stream: TextIO) -> list[str]:
+    """Put each quoted cell on one line. Empty comments keep the later lines' numbers."""
+    if '"' not in "".join(batch):
+        return batch
+    lines: list[str] = []
+    rest = iter(batch)
+    for text in rest:
+        parts = [text]
+        while text.count('"') % 2 and _OPEN_QUOTE.search(text) and len(parts) <= _CELL_LINES:
+            parts.append(next(rest, "") or stream.readline())
+            text = f"{text[:-1]} {parts[-1]}"
+        if len(parts) == 1 or text.count('"') % 2:
+            lines += filter(None, parts)
+        else:
+            lines += [text] + ["#"] * (len(parts) - 1)
+    return lines
 
 
 def _table(
@@ -70,6 +94,8 @@ def _table(
                 if is_blank(text):
                     gap = gap or number
                     continue
+                if columns.start and _SUMMARY.match(text):
+                    raise source.error("it is a summary, not a sample; remove it", f"line {number}")
             if gap and not warned:
                 source.warn(
                     f"skipped blank lines, first line {gap}; check that no value is missing"

@@ -1,0 +1,77 @@
+"""`circsense sample`."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import reference
+from circsense import Design, design_file, matrix
+from circsense_cli.main import main
+
+SIGNAL = np.random.default_rng(0).integers(-2048, 2048, 40)
+U = 2 * reference.lfsr(0x13, 15, 15) - 1
+PHI = np.array([np.roll(U, j) for j in range(15)]).T
+EXACT = np.append(SIGNAL, [0] * 5).reshape(3, 15) @ PHI.T
+
+
+def make_core(files=(), **options):
+    design = Design(matrix("pn:m=4"), **options)
+    Path("core/design.json").write_text(design_file.dumps(design, dict.fromkeys(files, "")))
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("core").mkdir()
+    make_core()
+    np.savetxt("x.csv", SIGNAL, "%d")
+
+
+def test_each_frame_becomes_a_row_and_the_padding_is_noticed(capsys):
+    assert main(["sample", "core", "x.csv", "-o", "y.csv"]) == 0
+    assert np.array_equal(np.loadtxt("y.csv", int, delimiter=","), EXACT)
+    out, err = capsys.readouterr()
+    assert "3 frames of 15 words" in out
+    assert "padded it with 5 zeros" in err
+    assert "saturated" not in err
+
+
+def test_channel_and_scale_pick_and_scale_a_column():
+    np.savetxt("mv.csv", np.c_[range(40), SIGNAL / 200], delimiter=",", header="t,mV")
+    assert main(["sample", "core", "mv.csv", "-o", "y.npy", "--channel=mV", "--scale=200"]) == 0
+    assert np.array_equal(np.load("y.npy"), EXACT)
+
+
+def test_saturated_words_are_counted(capsys):
+    make_core(output_bits=13, output_shift=0)
+    clipped = np.clip(EXACT, -4096, 4095)
+    assert main(["sample", "core", "x.csv", "-o", "y.npy"]) == 0
+    assert np.array_equal(np.load("y.npy"), clipped)
+    assert f" {np.sum(clipped != EXACT)} of 45 words saturated" in capsys.readouterr().err
+
+
+def test_a_late_fault_leaves_the_old_output_and_nothing_else(capsys):
+    Path("x.csv").write_text("1\n" * 100_000 + "2048\n")
+    Path("y.csv").write_text("old")
+    assert main(["sample", "core", "x.csv", "-o", "y.csv"]) == 2
+    assert "line 100001: 2048 is outside" in capsys.readouterr().err
+    assert Path("y.csv").read_text() == "old"
+    assert sorted(path.name for path in Path().iterdir()) == ["core", "x.csv", "y.csv"]
+
+
+@pytest.mark.parametrize("output", ["core/../x.csv", "core/design.json", "core/vectors.csv"])
+def test_no_input_is_overwritten(capsys, output):
+    make_core(files=["vectors.csv"])
+    Path("core/vectors.csv").write_text("kept")
+    before = Path(output).read_bytes()
+    assert main(["sample", "core", "x.csv", "-o", output]) == 2
+    assert "is an input" in capsys.readouterr().err
+    assert Path(output).read_bytes() == before
+
+
+@pytest.mark.parametrize(("signal", "message"), [("no.csv", "not exist"), ("core", "a folder")])
+def test_a_signal_must_be_a_file(capsys, signal, message):
+    assert main(["sample", "core", signal, "-o", "new/y.csv"]) == 2
+    assert message in capsys.readouterr().err
+    assert not Path("new").exists()
