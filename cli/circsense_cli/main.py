@@ -16,6 +16,8 @@ from circsense import InputError, ToolError
 from .terminal import notice
 
 COMMANDS = [
+    "plan",
+    "analyze",
     "matrix",
     "sample",
     "recover",

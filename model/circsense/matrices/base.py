@@ -94,6 +94,11 @@ class Matrix(ABC):
         return iter(())
 
     @property
+    def product_work(self) -> int:
+        """About how many operations one product takes."""
+        return self.columns * self.rows.bit_length()
+
+    @property
     def shape(self) -> tuple[int, int]:
         return self.rows, self.columns
 

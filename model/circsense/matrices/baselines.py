@@ -18,7 +18,7 @@ from .fourier import PartialFourier
 from .request import Request
 
 _MAX_LENGTH = 1 << 22
-_MAX_GRAM_WORK = 1 << 40
+_MAX_GRAM_WORK = 1 << 36
 
 
 def _shape_and_source(request: Request) -> tuple[int, int, np.random.RandomState]:
@@ -47,6 +47,10 @@ class _Stored(Matrix):
     def _transposed(self) -> Array:
         columns = self._draw((self.columns, self.rows))
         return columns * (self.norm / np.linalg.norm(columns, axis=1, keepdims=True))
+
+    @property
+    def product_work(self) -> int:
+        return self.rows * self.columns
 
     def _entries(self, indices: NDArray[np.int64]) -> Array:
         return self._transposed[indices].T.astype(self.dtype)

@@ -1,5 +1,6 @@
 """The circulant form of DeVore's matrices (his Theorem 3.4)."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -7,11 +8,12 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..fields import PRIMES
-from .base import Array, chunks
+from .base import Array
 from .graph import GraphMatrix
 from .request import Request
 
-_MAX_COHERENCE_WORK = 1 << 32
+_MAX_COHERENCE_WORK = 1 << 28
+_STEP_WORK = 1 << 17
 
 
 class CyclicDevore(GraphMatrix):
@@ -42,21 +44,52 @@ class CyclicDevore(GraphMatrix):
         return rows, np.ones_like(rows)
 
     def coherence(self) -> float:
-        # Rotating two columns together keeps their product, so one may be in the first block.
-        first = min(self.classes, self.columns)
-        if first * self.columns * self.q > _MAX_COHERENCE_WORK:
-            fit = max(_MAX_COHERENCE_WORK // (first * self.q), (1 << 16) // int(self.q**0.5 + 1))
-            raise InputError(
-                f"the exact coherence of {self.spec} with {self.columns} columns is past the work "
-                f"limit; use --columns {fit} or fewer"
-            )
-        largest = 0.0
-        for part in chunks(first, self.columns):
-            own = np.arange(part.start, part.stop)
-            products = self._adjoint(self._entries(own).T.astype(float))
-            products[np.arange(len(own)), own] = 0
-            largest = max(largest, products.max())
-        return float(largest) / self.q
+        # Rotating two columns together keeps their product, so one may be in the first block. A
+        # rotation moves each one by either of two numbers of groups, and for each number the
+        # polynomials agree at no more points than their degree: that ceiling ends most searches.
+        p, first = self.q, min(self.classes, self.columns)
+        ceiling = min(2 * (self._degree(first) + 2), p)
+        pair_work = p * self._reach()
+        budget = _MAX_COHERENCE_WORK
+        if first * first * pair_work > budget:
+            budget //= 16  # only the ceiling can end this search, so give it a short try
+        side = max(1, math.isqrt(_STEP_WORK // pair_work))
+        starts = range((first - 1) // side * side, -1, -side)  # the highest degrees first
+        largest = 0
+        for own, other in ((a, b) for a in starts for b in starts):
+            pairs = [np.arange(start, min(start + side, first)) for start in (own, other)]
+            budget -= len(pairs[0]) * len(pairs[1]) * pair_work
+            if budget < 0:
+                raise InputError(
+                    f"the exact coherence of {self.spec} with {self.columns} columns is past the "
+                    f"work limit; use --columns {math.isqrt(_MAX_COHERENCE_WORK // (3 * p))} "
+                    "or fewer"
+                )
+            largest = max(largest, self._largest_overlap(*pairs))
+            if largest == ceiling:
+                break
+        return largest / p
+
+    def _reach(self) -> int:
+        """By how many different numbers of groups the rotations present can move a one."""
+        return min(self.q, (self.columns - 1) // self.classes // self.q + 2)
+
+    def _largest_overlap(self, own: NDArray[np.int64], others: NDArray[np.int64]) -> int:
+        """The most ones that a column of `own` shares with a rotation of one of `others`."""
+        p, first = self.q, min(self.classes, self.columns)
+        turns = (self.columns - 1) // first + 1
+        groups = (np.arange(p) - np.arange(self._reach())[:, None]) % p
+        # Two ones meet under the rotation that is the distance between them.
+        above = self._nonzeros(others)[0][:, groups]
+        distances = self._nonzeros(own)[0][:, None, None] - above
+        distances[distances < 0] += self.rows
+        pairs = np.arange(len(own) * len(others)).reshape(len(own), -1, 1, 1)
+        bins = pairs * (turns + 1) + np.minimum(distances, turns)
+        counts = np.bincount(bins.ravel(), minlength=pairs.size * (turns + 1))
+        counts = counts.reshape(len(own), len(others), turns + 1)
+        counts[own[:, None] == others, 0] = 0  # a column with itself
+        present = np.arange(turns + 1) * first + others[:, None] < self.columns
+        return int(counts.max(axis=0)[present].max())
 
     def coherence_bound(self) -> tuple[float, str]:
         return 4 * self.r / self.q, "DeVore, Lemma 3.3"

@@ -44,6 +44,10 @@ class GraphMatrix(Matrix):
         """The degree of a polynomial given as an integer; 0 for every constant."""
         return next(d for d in range(self.q + 1) if polynomial < self.q ** (d + 1))
 
+    @property
+    def product_work(self) -> int:
+        return self.columns * self.q
+
     def row_weights(self) -> Array:
         return sum(
             (np.bincount(part.indices, minlength=self.rows) for _, part in self._parts()),

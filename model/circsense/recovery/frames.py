@@ -22,6 +22,8 @@ from .words import require_words, rounding_noise, saturated
 _MAX_SAMPLES = 1 << 28
 _WHOLE = 1e-4  # a frame this near to whole numbers is the exact one
 _NEGLIGIBLE = 1e-6  # as a share of the largest coefficient
+# ℓ1 spends all its allowance on shrinking x. This share of the noise gave the least error on ECG.
+_L1_NOISE_SHARE = 0.8
 _MAX_SAMPLE_NOISE = 0.01  # as a share of ‖y‖
 
 
@@ -146,12 +148,12 @@ class _FrameDecoder:
         result = basis_pursuit(
             system.dictionary,
             target,
-            noise=noise,
+            noise=_L1_NOISE_SHARE * noise,
             weights=self._basis.weights,
             solver=None if self._identity else "spgl1",
         )
         if self._sparsity is None:
-            return result
+            return replace(result, converged=result.converged or result.residual <= noise)
         support = largest(result.x, min(self._sparsity, int(np.count_nonzero(result.x))))
         columns = system.dictionary.take(support)
         x = np.zeros_like(result.x)

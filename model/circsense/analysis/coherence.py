@@ -1,0 +1,72 @@
+"""The coherence μ, its bounds, and the sparsity that it guarantees."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ..errors import InputError
+from ..matrices import Matrix
+from .figure import Figure, Status
+
+
+@dataclass(frozen=True)
+class Coherence:
+    """μ, or an upper bound on it where the exact value is past the work limit."""
+
+    value: float
+    exact: bool
+
+    @staticmethod
+    def of(matrix: Matrix) -> "Coherence":
+        try:
+            return Coherence(min(1.0, matrix.coherence()), True)
+        except InputError:
+            published = matrix.coherence_bound()
+            return Coherence(min(1.0, published[0]) if published else 1.0, False)
+
+    def most_columns(self, total: float, cap: int) -> int:
+        """The greatest k up to `cap` with (k − 1)·μ < `total`. Equality must fail, and μ is
+        rounded, hence the margin."""
+        return cap if self.value * cap < total else min(cap, math.ceil(total / self.value - 1e-9))
+
+
+def guaranteed_sparsity(matrix: Matrix, mu: Coherence) -> int:
+    """The greatest k with (2k − 1)·μ < 1. OMP and ℓ1 recover every signal that sparse."""
+    return min(mu.most_columns(1, 2 * matrix.columns) // 2, matrix.rows)
+
+
+def coherence_figures(matrix: Matrix, mu: Coherence) -> Iterator[Figure]:
+    status: Status = "exact"
+    text, source = f"{mu.value:.4g}", "computed from the matrix"
+    if not mu.exact:
+        status = "bound" if mu.value < 1 else "vacuous"
+        text, source = f"≤ {text}", "the exact value is past the work limit; try fewer --columns"
+    elif matrix.dtype.kind == "i":
+        nonzeros = round(matrix.norm**2)
+        text = f"{round(mu.value * nonzeros)}/{nonzeros} = {text}"
+    yield Figure("coherence", "coherence μ", mu.value, text, status, source)
+
+    row = "published_bound", "published bound on μ"
+    if published := matrix.coherence_bound():
+        bound, source = published
+        yield Figure(*row, bound, f"≤ {bound:.4g}", "bound" if bound < 1 else "vacuous", source)
+    else:
+        yield Figure(*row, None, "none for this matrix", "does not apply", "")
+
+    row, (m, n) = ("welch_bound", "Welch bound on μ"), matrix.shape
+    source = "Gan, Ling, Do and Tran, (11)"
+    if n > m:
+        welch = math.sqrt((n - m) / ((n - 1) * m))
+        yield Figure(*row, welch, f"≥ {welch:.4g}", "bound", source)
+    else:
+        yield Figure(*row, None, "no more columns than rows", "does not apply", source)
+
+    k = guaranteed_sparsity(matrix, mu)
+    yield Figure(
+        "guaranteed_sparsity",
+        "sparsity always recovered",
+        k,
+        f"≥ {k}",
+        "bound" if k else "vacuous",
+        "(2k − 1)·μ < 1; Amini and Marvasti, section IV.B",
+    )

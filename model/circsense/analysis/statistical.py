@@ -1,0 +1,107 @@
+"""The statistical RIP (STRIP): how likely |‖Φx‖² − ‖x‖²| < δ‖x‖² is, for a random support.
+
+The theorems are those of Gan, Ling, Do and Tran, "Analysis of the Statistical Restricted Isometry
+Property for Deterministic Sensing Matrices Using Stein's Method".
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..matrices import Matrix
+from ..matrices.base import Array, chunks
+from .coherence import Coherence
+from .figure import Figure
+
+_MAX_PRODUCT_WORK = 1 << 31
+_MAX_SPARSE_PRODUCT_WORK = 1 << 27  # a sparse matrix this large makes its entries anew each time
+_TRIAL_WORK = 1 << 27
+_MAX_TRIALS = 4000
+_MIN_TRIALS = 10
+_ROUNDING = 1e-9
+
+
+def statistical_figures(
+    matrix: Matrix, mu: Coherence, k: int, delta: float, seed: int
+) -> Iterator[Figure]:
+    m, n = matrix.shape
+    name = f"STRIP probability at k = {k}, δ = {delta:g}"
+    row_sums = _row_sum_failure(matrix)
+
+    row, source = ("strip_group", name), "Gan, Ling, Do and Tran, Theorem 1"
+    margin = delta - (k - 1) / max(n - 1, 1)
+    if failure := row_sums or _group_failure(matrix, margin):
+        yield Figure(*row, None, failure, "does not apply", source)
+    else:
+        yield _probability(*row, 1 - (2 * k / m + (2 * k + 7) / (n - 3)) / margin**2, source)
+
+    row, source = ("strip_coherence", name), "Gan, Ling, Do and Tran, Theorem 3"
+    margin = delta - 1 / max(n - 1, 1)
+    if failure := row_sums or _coherence_failure(k, margin):
+        yield Figure(*row, None, failure, "does not apply", source)
+    else:
+        yield _probability(*row, 1 - 2 * math.exp(-(margin**2) / (16 * mu.value**2 * k)), source)
+
+    yield _monte_carlo(matrix, name, k, delta, seed)
+
+
+def _probability(key: str, name: str, bound: float, source: str) -> Figure:
+    shown = math.floor(bound * 1e4) / 1e4  # a lower bound must not be rounded up
+    return Figure(key, name, bound, f"≥ {shown:.5g}", "bound" if bound > 0 else "vacuous", source)
+
+
+def _row_sum_failure(matrix: Matrix) -> str | None:
+    sparse = round(matrix.norm**2) < matrix.rows
+    if matrix.product_work > (_MAX_SPARSE_PRODUCT_WORK if sparse else _MAX_PRODUCT_WORK):
+        return "too large to check the row sums"
+    sums = matrix @ np.ones(matrix.columns)
+    zero = np.abs(sums).max() <= _ROUNDING * math.sqrt(matrix.columns)
+    return None if zero else "the rows do not sum to zero"
+
+
+def _group_failure(matrix: Matrix, margin: float) -> str | None:
+    if not matrix.columns_form_group():
+        return "the columns are not a group"
+    # Entries have modulus 1, so the rows are orthogonal if ΦΦ* = N·I. A random vector tells.
+    probe = np.random.default_rng(0).standard_normal(matrix.rows)
+    if not np.allclose(matrix @ matrix.adjoint(probe) / matrix.columns, probe, atol=_ROUNDING):
+        return "the rows are not orthogonal"
+    if matrix.columns <= 3:
+        return "it needs N > 3"
+    return None if margin > 0 else "it needs δ > (k − 1)/(N − 1)"
+
+
+def _coherence_failure(k: int, margin: float) -> str | None:
+    if k < 2:
+        return "a signal of zero mean needs k ≥ 2"
+    return None if margin > 0 else "it needs δ > 1/(N − 1)"
+
+
+def _monte_carlo(matrix: Matrix, name: str, k: int, delta: float, seed: int) -> Figure:
+    by_columns = matrix.rows * k <= matrix.product_work
+    trials = min(_MAX_TRIALS, _TRIAL_WORK // min(matrix.rows * k, matrix.product_work))
+    row = "strip_estimate", name
+    if trials < _MIN_TRIALS:
+        return Figure(*row, None, "too large to simulate", "does not apply", "Monte Carlo")
+    source = np.random.default_rng(seed)
+    held = 0
+    for _ in range(trials):
+        support = source.choice(matrix.columns, k, replace=False)
+        values = source.standard_normal(k)
+        if k > 1:
+            values -= values.mean()  # as Theorem 3 asks
+        y = _combine(matrix, support, values, by_columns) / matrix.norm
+        held += bool(abs(np.vdot(y, y).real / (values @ values) - 1) < delta)
+    share = held / trials
+    text = f"{share:.4g} ({held} of {trials} trials)"
+    return Figure(*row, share, text, "estimate", "Monte Carlo: Gaussian values of zero mean")
+
+
+def _combine(matrix: Matrix, support: Array, values: Array, by_columns: bool) -> Array:
+    if by_columns:
+        parts = chunks(len(support), matrix.rows)
+        return np.sum([matrix.take(support[part]) @ values[part] for part in parts], axis=0)
+    x = np.zeros(matrix.columns)
+    x[support] = values
+    return matrix @ x
