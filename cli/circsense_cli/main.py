@@ -19,6 +19,9 @@ COMMANDS = [
     "plan",
     "analyze",
     "matrix",
+    "generate",
+    "check",
+    "synth",
     "sample",
     "recover",
 ]

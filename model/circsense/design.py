@@ -93,6 +93,20 @@ class Design:
         """Clocks from the one that takes a frame's last sample to the first that offers y[0]."""
         return self.timing.latency
 
+    def command(self) -> str:
+        """The `circsense generate` command for this design, into a folder of its name."""
+        phi = self.matrix
+        options = [
+            (phi.columns < phi.available, f"--columns {phi.columns}"),
+            (phi.scramble, "--scramble"),
+            (True, f"--arch {self.arch} --name {self.name} --input-bits {self.input_bits}"),
+            (not self.input_signed, "--unsigned"),
+            (self.rounded, f"--output-bits {self.output_bits} --output-shift {self.output_shift}"),
+            (self.reset == "low", "--reset low"),
+        ]
+        chosen = " ".join(text for wanted, text in options if wanted)
+        return f"circsense generate {phi.spec} -o {self.name} {chosen}"
+
     def _row_extremes(self) -> tuple[Words, Words]:
         sums = self.matrix @ np.ones(self.matrix.columns, np.int8)
         plus = (self.matrix.row_weights() + sums) // 2

@@ -45,3 +45,22 @@ class Timing:
     @property
     def samples_per_clock(self) -> float:
         return self.columns / self.cycles_per_frame
+
+    def sentences(self) -> list[str]:
+        """The rule with its numbers, for people."""
+        pauses = [
+            (self.startup, "after a reset"),
+            (self.sample_pause, "after each sample"),
+            (self.block_pause, f"after every {self.block} samples"),
+            (self.frame_pause, "after the last sample of a frame"),
+        ]
+        return [
+            f"A frame every {self.cycles_per_frame} clocks without stalls: "
+            f"{self.samples_per_clock:.3g} samples per clock.",
+            f"y[0] is offered {self.latency} clocks after the frame's last sample is taken, or as "
+            "soon as the frame before is out.",
+            "The other words follow as fast as they are taken. No further input is needed.",
+            *(f"s_axis_tready is low for {n} clock(s) {when}." for n, when in pauses if n),
+            f"A frame's last sample waits while {self.depth} earlier frame(s) are not yet out.",
+            "One clock of reset, at any time, drops every frame that is not yet out.",
+        ]

@@ -1,0 +1,1 @@
+"""Stimulus, benches and proofs for the samplers. Its public face is `circsense check`."""

@@ -1,0 +1,32 @@
+"""Generators that make a matrix's entries in hardware, column by column. None stores the matrix.
+
+Each starts at column 0 after a reset; an engine resets it again at the end of every frame.
+"""
+
+from amaranth.lib.wiring import Component
+
+from circsense import Matrix
+from circsense.matrices.code import CodeMatrix
+from circsense.matrices.graph import GraphMatrix
+
+from .codes import CodeColumns, CodeEntries
+from .graphs import CyclicColumns, GraphEntries
+
+
+def whole_columns(matrix: Matrix) -> Component:
+    """A column a step: `bits` is 1 where the entry is 1. The rest are −1 if `bipolar`, else 0."""
+    if isinstance(matrix, CodeMatrix):
+        return CodeColumns(matrix)
+    assert isinstance(matrix, GraphMatrix)
+    return CyclicColumns(matrix)
+
+
+def single_entries(matrix: Matrix) -> Component:
+    """A nonzero a step: its `row`, whether it is `negative`, and whether it is its column's `last`.
+
+    The steps of a column must be consecutive, with at least one clock between two columns.
+    """
+    if isinstance(matrix, CodeMatrix):
+        return CodeEntries(matrix)
+    assert isinstance(matrix, GraphMatrix)
+    return GraphEntries(matrix)

@@ -1,0 +1,22 @@
+"""The files that take a core into an FPGA flow."""
+
+from circsense import Design, InputError
+
+from .render import render
+from .verilog import to_verilog
+
+
+def flow_files(design: Design, *, clock_mhz: float, testbench: bool) -> dict[str, str]:
+    """The Verilog, constraints, instantiation template and FuseSoC core, by file name."""
+    if not 0.001 <= clock_mhz <= 2000:
+        raise InputError(f"--clock-mhz {clock_mhz:g} is out of range: it must be 0.001 to 2000")
+    name = design.name
+    files = {
+        f"{name}.v": to_verilog(design),
+        # Not .v, so that tools which take every .v file do not choke on a fragment.
+        f"{name}.veo": render("instance.v", design),
+        f"{name}.core": render("fusesoc.core", design, testbench=testbench),
+    }
+    for kind in ("sdc", "xdc", "lpf"):
+        files[f"{name}.{kind}"] = render(f"clock.{kind}", design, clock_mhz=clock_mhz)
+    return files

@@ -1,0 +1,72 @@
+"""Shift registers for the recurrence c[n] = ⊕ hₖ·c[n−k]. A state holds c[0], c[1], … from bit 0."""
+
+import operator
+from collections.abc import Sequence
+from functools import reduce
+
+from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth.lib.wiring import Component, In, Out
+
+from .logic import parity
+
+
+def unroll(polynomial: int, first: Sequence[int], length: int) -> list[int]:
+    """The recurrence on constants, for reset values and wiring. Terms may be bits or bit masks."""
+    taps = [k for k in range(1, polynomial.bit_length()) if polynomial >> k & 1]
+    terms = list(first)
+    while len(terms) < length:
+        terms.append(reduce(operator.xor, (terms[-k] for k in taps), 0))
+    return terms[:length]
+
+
+def seed_taps(polynomial: int, seed_bits: int, length: int) -> list[int]:
+    """For each term of the sequence, which of the low `seed_bits` bits of the seed XOR to it."""
+    first = [1 << k if k < seed_bits else 0 for k in range(polynomial.bit_length() - 1)]
+    return unroll(polynomial, first, length)
+
+
+def forward(polynomial: int, state: Value) -> Value:
+    """The state one term later."""
+    return Cat(state[1:], parity(state[::-1], polynomial >> 1))
+
+
+def backward(polynomial: int, state: Value) -> Value:
+    """The state one term earlier."""
+    return Cat(parity(state[::-1], polynomial), state[:-1])
+
+
+def next_taps(polynomial: int, taps: Value) -> Value:
+    """From one term's `seed_taps` to the next term's: a Galois LFSR."""
+    order = len(taps)
+    feedback = sum((polynomial >> (order - k) & 1) << k for k in range(order))
+    return Cat(0, taps[:-1]) ^ Mux(taps[-1], feedback, 0)
+
+
+class Rotation(Component):
+    """Walks the 2^m columns of a block of a code matrix.
+
+    Members:
+        step: go to the next column.
+        state: the first m bits of the m-sequence as rotated for this column.
+        last: this is the block's last column, which has no m-sequence in it.
+        address: `state`, or 0 in the last column. It takes each m-bit value once in a block.
+    """
+
+    def __init__(self, polynomial: int) -> None:
+        self._polynomial = polynomial
+        order = polynomial.bit_length() - 1
+        super().__init__(
+            {"step": In(1), "state": Out(order, init=(1 << order) - 1), "last": Out(1)}
+            | {"address": Out(order)}
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        state: Signal = self.state
+        with m.If(self.step):
+            # The state before all ones comes round again is 01…1.
+            m.d.sync += self.last.eq(state == state.init >> 1)
+            with m.If(~self.last):
+                m.d.sync += state.eq(backward(self._polynomial, state))
+        m.d.comb += self.address.eq(Mux(self.last, 0, state))
+        return m

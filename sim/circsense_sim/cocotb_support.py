@@ -1,0 +1,51 @@
+"""What the cocotb benches share. This runs inside the simulator's process."""
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+from cocotb.clock import Clock
+
+from .simulators import JOB_VARIABLE
+
+PERIOD_NS = 10
+
+
+def job_folder() -> Path:
+    return Path(os.environ[JOB_VARIABLE])
+
+
+def read_job() -> dict[str, Any]:
+    return dict(json.loads((job_folder() / "job.json").read_text()))
+
+
+def write_verdict(**verdict: object) -> None:
+    (job_folder() / "verdict.json").write_text(json.dumps(verdict))
+
+
+def ports_suit(dut: Any, least_widths: dict[str, int]) -> bool:
+    """Whether the top level has these ports. If not, the verdict is an error that says so."""
+    for name, width in least_widths.items():
+        if not hasattr(dut, name):
+            cause = f"has no port {name}"
+        elif len(getattr(dut, name)) < width:
+            cause = f"has {len(getattr(dut, name))} bits in {name}, not the {width} it needs"
+        else:
+            continue
+        write_verdict(error=f"{dut._name} {cause}; give it the ports {', '.join(least_widths)}")
+        return False
+    return True
+
+
+def start_clock(dut: Any) -> None:
+    """It rises at half of each period, and is toggled without waking Python."""
+    Clock(dut.clk, PERIOD_NS, "ns", impl="gpi").start(start_high=False)
+
+
+def read(port: Any) -> int | str:
+    """A bit as 0 or 1, a bus as a signed number, and either as text if it has an X or a Z."""
+    bits = str(port.value)
+    if bits.strip("01"):
+        return bits
+    return int(bits, 2) - (1 << len(bits) if len(bits) > 1 and bits[0] == "1" else 0)

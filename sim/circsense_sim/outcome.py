@@ -1,0 +1,31 @@
+"""The result of one check, and its JUnit form."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from xml.etree import ElementTree
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`about_the_verilog` is False where something other than the design's own file was checked."""
+
+    name: str
+    passed: bool
+    detail: str
+    about_the_verilog: bool = True
+
+
+def junit_xml(suite: str, outcomes: Sequence[Outcome]) -> bytes:
+    failures = sum(not outcome.passed for outcome in outcomes)
+    counts = {"tests": str(len(outcomes)), "failures": str(failures), "errors": "0"}
+    root = ElementTree.Element("testsuites", counts)
+    parent = ElementTree.SubElement(root, "testsuite", counts, name=suite)
+    for outcome in outcomes:
+        case = ElementTree.SubElement(parent, "testcase", classname=suite, name=outcome.name)
+        text = "".join(c if c.isprintable() or c == "\n" else "?" for c in outcome.detail)
+        if outcome.passed:
+            ElementTree.SubElement(case, "system-out").text = text
+        else:
+            ElementTree.SubElement(case, "failure", message=text.partition("\n")[0]).text = text
+    ElementTree.indent(root)
+    return bytes(ElementTree.tostring(root, encoding="utf-8", xml_declaration=True)) + b"\n"
