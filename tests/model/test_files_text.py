@@ -71,6 +71,7 @@ def test_numbers_are_read_in_any_code_page(read, encoding):
         "t;v\n0,0;1,5\n0,1;-0,25\n",
         "sep=;\nt;v\n0;1,5\n1;-0,25\n",
         't,v\n0,"1,5"\n1,"-0,25"\n',
+        "'sample #','v'\n0,1.5\n1,-0.25\n",
         "t|v\n0|1.5\n1|-.25\n",
         "# t v\n0.0e+00 1.5e+00\n1.0e+00 -2.5e-01\n",
         "# t v\n0,1.5\n1,-0.25\n",

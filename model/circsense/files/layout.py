@@ -53,7 +53,7 @@ def delimiter_of(line: str) -> str | None:
         return None
     some = None
     for delimiter in (*(d for d in _DELIMITERS if d in line), ""):
-        cells = split(line[:400], delimiter)[:8]
+        cells = split(line[:2000], delimiter)[:64]
         numbers = [bool(NUMBER.fullmatch(cell)) for cell in cells if cell]
         if any(numbers) and (len(cells) > 1 or not delimiter):
             if all(numbers):
@@ -181,5 +181,5 @@ def _names(titles: list[Line], delimiter: str, width: int, numeric: list[int]) -
             row = next((cells for cells in splits if len(cells) == width < 64), [])
         if numeric[-1] < len(row) and all(row[index] for index in numeric if index):
             for own, cell in zip(names, row, strict=False):
-                own += [cell] if cell else []
+                own += [cell.strip("'")] if cell else []
     return names

@@ -83,7 +83,7 @@ def _table(
         columns = source.columns(layout.names, hint)
     taken = columns.stop - columns.start
     needed = max(layout.needed, columns.stop)
-    first, gap, warned = layout.start, 0, width > 1
+    first, gap, warned = layout.start, 0, False
     for batch in batches:
         cells: list[str] = []
         lines: list[int] = []
