@@ -15,7 +15,7 @@ from .architectures import ARCHITECTURES, choose, suitable
 from .design import Design, Words, signed_bits, value_range
 from .errors import InputError, require_range
 from .limits import MAX_INPUT_BITS, MAX_ROWS
-from .matrices import FAMILIES, Matrix, matrix
+from .matrices import FAMILIES, Matrix, matrix, restore
 from .progress import tracked
 from .recovery import prdn, recover
 from .recovery.bases import make_basis
@@ -99,7 +99,7 @@ def plan(
 
     candidates = []
     for spec in tracked(_distinct(_fitting(columns, budget, wanted), columns), "matrix", progress):
-        phi = matrix(spec, columns, scramble=basis != "identity")
+        phi = restore(spec, columns, basis != "identity", _weigh(spec, columns).polynomials)
         candidate = _describe(phi, bits, input_signed)
         if frames is not None:
             design = Design(phi, input_bits=bits, input_signed=input_signed)
@@ -131,13 +131,14 @@ class _Merit:
     rows: int
     coherence: Coherence
     sparsity: int
+    polynomials: dict[str, int]
 
 
 @lru_cache(maxsize=1024)
 def _weigh(spec: str, columns: int) -> _Merit:
     phi = matrix(spec, columns)
     mu = Coherence.of(phi)
-    return _Merit(phi.rows, mu, guaranteed_sparsity(phi, mu))
+    return _Merit(phi.rows, mu, guaranteed_sparsity(phi, mu), phi.polynomials)
 
 
 def _fitting(columns: int, budget: int, sparsity: int) -> Iterator[str]:
@@ -157,7 +158,7 @@ def _distinct(specs: Iterator[str], columns: int) -> list[str]:
     @cache
     def fingerprint(spec: str) -> int:
         # All columns if they are few. Different constructions differ in most, so a sample serves.
-        phi = matrix(spec, columns)
+        phi = restore(spec, columns, False, _weigh(spec, columns).polynomials)
         count = min(columns, _COMPARED_ENTRIES // phi.rows)
         chosen = np.random.default_rng(0).choice(columns, count, replace=False)
         return hash(phi.take(chosen).tobytes())

@@ -15,10 +15,11 @@ from .coherence import Coherence
 from .figure import Figure
 
 _MAX_PRODUCT_WORK = 1 << 31
-_MAX_SPARSE_PRODUCT_WORK = 1 << 27  # a sparse matrix this large makes its entries anew each time
-_TRIAL_WORK = 1 << 27
-_MAX_TRIALS = 4000
-_MIN_TRIALS = 10
+_MAX_SPARSE_PRODUCT_WORK = 1 << 25  # a sparse matrix this large makes its entries anew each time
+_MAX_TRIAL_WORK = 1 << 24
+_SIMULATION_WORK = 1 << 25
+_MAX_TRIALS = 2000
+_MIN_TRIALS = 20
 _ROUNDING = 1e-9
 
 
@@ -80,9 +81,10 @@ def _coherence_failure(k: int, margin: float) -> str | None:
 
 def _monte_carlo(matrix: Matrix, name: str, k: int, delta: float, seed: int) -> Figure:
     by_columns = matrix.rows * k <= matrix.product_work
-    trials = min(_MAX_TRIALS, _TRIAL_WORK // min(matrix.rows * k, matrix.product_work))
+    work = min(matrix.rows * k, matrix.product_work)
+    trials = min(max(_SIMULATION_WORK // work, _MIN_TRIALS), _MAX_TRIALS)
     row = "strip_estimate", name
-    if trials < _MIN_TRIALS:
+    if work > _MAX_TRIAL_WORK:
         return Figure(*row, None, "too large to simulate", "does not apply", "Monte Carlo")
     source = np.random.default_rng(seed)
     held = 0

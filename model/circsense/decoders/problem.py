@@ -29,10 +29,10 @@ class Problem:
             raise InputError(f"noise is the norm of the error in y: give 0 or more, not {noise!r}")
         y = y.astype(np.result_type(y, self.dictionary.dtype))
         peak = float(np.abs(y).max())  # dividing by it first keeps the squares in range
-        self._scale = peak * float(np.linalg.norm(y / peak)) if peak else 1.0
-        self.y = y / self._scale
-        self.noise = float(noise) / self._scale
-        self.tolerance = max(self.noise, EXACT)
+        self._scale: float = peak * float(np.linalg.norm(y / peak)) if peak else 1.0
+        self.y: Array = y / self._scale
+        self.noise: float = float(noise) / self._scale
+        self.tolerance: float = max(self.noise, EXACT)
 
     def require_sparsity(self, sparsity: int | None) -> int:
         """`sparsity` if it is possible; for None, the most columns that can be kept."""

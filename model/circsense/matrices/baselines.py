@@ -70,8 +70,9 @@ class _Stored(Matrix):
             )
         largest = 0.0
         for part in chunks(self.columns, self.columns):
-            products = np.abs(self._adjoint(self._transposed[part]))
-            largest = max(largest, np.triu(products, part.start + 1).max())
+            products = self._transposed[part].conj() @ self._transposed[part.start :].T
+            np.fill_diagonal(products, 0)
+            largest = max(largest, np.abs(products).max())
         return float(largest) / self.rows
 
 

@@ -80,9 +80,9 @@ class CyclicDevore(GraphMatrix):
         turns = (self.columns - 1) // first + 1
         groups = (np.arange(p) - np.arange(self._reach())[:, None]) % p
         # Two ones meet under the rotation that is the distance between them.
-        above = self._nonzeros(others)[0][:, groups]
-        distances = self._nonzeros(own)[0][:, None, None] - above
-        distances[distances < 0] += self.rows
+        above = self._nonzeros(others)[0].astype(np.int32)[:, groups]
+        distances = self._nonzeros(own)[0].astype(np.int32)[:, None, None] - above
+        distances += (distances < 0) * np.int32(self.rows)
         pairs = np.arange(len(own) * len(others)).reshape(len(own), -1, 1, 1)
         bins = pairs * (turns + 1) + np.minimum(distances, turns)
         counts = np.bincount(bins.ravel(), minlength=pairs.size * (turns + 1))

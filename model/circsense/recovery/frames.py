@@ -80,6 +80,7 @@ def recover(
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class _Frame(Recovery):
+    nonzeros: int
     sparse: bool  # it has so few coefficients that it hardly fits the words by chance
 
 
@@ -106,14 +107,21 @@ class _FrameDecoder:
         return System(self._design.matrix, self._basis, rows, free_level=free_level)
 
     def decode(self, words: Array, kept: Array) -> _Frame:
-        """The first attempt that gives a sparse fit, or else the last."""
+        """The sparse fit of the first decoder that finds one, or else the last attempt."""
         y = words * 2.0**self._design.output_shift
-        # Spikes may stand on zero or on an offset. The guarantees are for zero, so that goes first.
+        # In a sparse matrix few columns can be dependent, so there a sparse fit may have a rival.
+        unrivalled = round(self._design.matrix.norm**2) // 2
         for decoder in self._decoders:
+            fits = []
+            # Spikes may stand on zero or on an offset. The guarantees are for zero.
             for free_level in (False, True) if self._identity else (True,):
                 frame = self._attempt(decoder, self._system(kept.tobytes(), free_level), y, kept)
                 if frame.converged and frame.sparse:
-                    return frame
+                    fits.append(frame)
+                    if frame.nonzeros <= unrivalled:
+                        break
+            if fits:
+                return min(fits, key=lambda fit: fit.nonzeros)
         return frame
 
     def _attempt(self, decoder: str, system: System, y: Array, kept: Array) -> _Frame:
@@ -124,7 +132,7 @@ class _FrameDecoder:
         noise = rounding_noise(self._design, count)
         if decoder != "l1" and not self._identity:
             noise = math.hypot(noise, self._sample_noise(target))
-        # M/2 columns that fit exactly are unique. Within noise, a chance fit takes fewer.
+        # M/2 columns seldom fit exactly by chance. Within noise, a chance fit takes fewer.
         few = max(1, count // (3 if noise else 2))
         if decoder == "l1":
             result = self._minimise(system, target, noise)
@@ -134,13 +142,14 @@ class _FrameDecoder:
                 system.dictionary, target, self._sparsity or trial, noise=noise
             )
         sizes = np.abs(result.x)
+        nonzeros = int(np.count_nonzero(sizes > _NEGLIGIBLE * sizes.max()))
         return _Frame(
             x=self._tidy(system.samples(result.x, y)),
             converged=result.converged and count > 0,
             iterations=result.iterations,
             residual=result.residual,
-            sparse=int(np.count_nonzero(sizes > _NEGLIGIBLE * sizes.max()))
-            <= (self._sparsity or few),
+            nonzeros=nonzeros,
+            sparse=nonzeros <= (self._sparsity or few),
         )
 
     def _minimise(self, system: System, target: Array, noise: float) -> Recovery:

@@ -1,0 +1,53 @@
+"""`circsense plan`."""
+
+import json
+import re
+import shlex
+
+import numpy as np
+import pytest
+import pywt
+
+from circsense_cli.main import main
+
+
+def planned(arguments, capsys):
+    assert main(["plan", *arguments.split(), "--json"]) == 0
+    return json.loads(capsys.readouterr().out, parse_constant=pytest.fail)
+
+
+def test_the_json_is_a_list_with_the_best_first(capsys):
+    best = planned("--columns 512 --max-rows 63", capsys)[0]
+    assert (best["matrix"], best["rows"], best["columns"]) == ("kasami:m=6", 63, 512)
+    assert best["coherence"] == 9 / 63
+
+
+def test_the_printed_command_generates_that_core(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    arguments = "--columns 30 --max-rows 15 --input-bits 8 --unsigned"
+    best = planned(arguments, capsys)[0]
+    assert main(["plan", *arguments.split()]) == 0
+    command = re.search(r"circsense (generate .*)", capsys.readouterr().out)[1]
+    assert main(shlex.split(command)) == 0
+    design = json.loads((tmp_path / "core/design.json").read_text())
+    for key in ["matrix", "rows", "columns", "scramble", "input_bits", "output_bits", "arch"]:
+        assert design[key] == best[key]
+    assert (design["scramble"], design["input_signed"]) == (True, False)
+
+
+def test_only_the_identity_basis_goes_unscrambled(capsys):
+    assert "--scramble" not in planned("--columns 30 --basis identity", capsys)[0]["command"]
+
+
+def test_a_signal_adds_the_error_column(tmp_path, capsys):
+    np.savetxt(path := tmp_path / "ecg.csv", pywt.data.ecg()[:64], "%d")
+    arguments = ["--columns=64", "--sparsity=3", "--basis=db2", f"--input={path}"]
+    assert main(["plan", *arguments]) == 0
+    assert re.search(r"PRDN.*\n1 .* \d+\.\d%", capsys.readouterr().out)
+
+
+def test_when_nothing_fits_the_nearest_is_named(capsys):
+    assert main(["plan", "--columns=512", "--max-rows=63", "--sparsity=4", "--json"]) == 1
+    out, err = capsys.readouterr()
+    assert json.loads(out) == []
+    assert re.search(r"ternary-hadamard:q=8,r=1 .* --max-rows 64, or kasami:m=6 .*sparsity 3", err)

@@ -1,0 +1,74 @@
+"""`plan`."""
+
+import numpy as np
+import pytest
+import pywt
+
+import reference
+from circsense import InputError, matrix, plan
+from circsense.planning import nearest_budget
+
+
+@pytest.mark.parametrize("columns", [8, 16, 50, 64, 100, 200])
+def test_candidates_compress_differ_and_are_in_order_of_true_coherence(columns):
+    candidates = plan(columns)
+    entries = [matrix(c.matrix, columns).dense() for c in candidates]
+    coherences = [c.coherence for c in candidates]
+    assert coherences == sorted(coherences)
+    assert coherences == pytest.approx([reference.coherence(phi) for phi in entries])
+    assert max(coherences) < 1
+    assert all(c.rows == len(phi) < columns for c, phi in zip(candidates, entries, strict=True))
+    assert len({phi.tobytes() for phi in entries}) == len(candidates)
+
+
+def test_one_matrix_under_two_names_is_listed_once():
+    specs = [c.matrix for c in plan(512, max_rows=63)]
+    assert specs[0] == "kasami:m=6"
+    assert "bch:m=6,i=2" not in specs
+
+
+def test_the_limits_on_rows_and_sparsity_hold():
+    candidates = plan(512, max_rows=130, sparsity=4)
+    assert "ternary-hadamard:q=8,r=1" in [c.matrix for c in candidates]
+    assert all(c.rows <= 130 and 7 * c.coherence < 1 for c in candidates)
+
+
+def test_compression_counts_the_wider_output_words():
+    # A row has 42 ones, which adds 6 bits.
+    (c,) = (c for c in plan(294, max_rows=49) if c.matrix == "cyclic-devore:p=7,r=2")
+    assert (c.sample_compression, c.bit_compression) == (6, 4)
+    assert c.architectures["ring"] == 1
+
+
+@pytest.mark.parametrize(("columns", "sparsity"), [(512, None), (512, 4), (100, 3)])
+def test_the_nearest_budget_is_the_least_that_fits(columns, sparsity):
+    budget = nearest_budget(columns, sparsity)
+    assert plan(columns, max_rows=budget, sparsity=sparsity)
+    assert not plan(columns, max_rows=budget - 1, sparsity=sparsity)
+
+
+def test_a_signal_sets_the_width_and_gives_each_candidate_an_error():
+    signal = 100 * pywt.data.ecg()[:256]  # it peaks above 2^14
+    candidates = plan(256, max_rows=127, sparsity=4, signal=signal, basis="db4")
+    assert all("--scramble --input-bits 16" in c.command for c in candidates)
+    assert all(c.prdn > 0 for c in candidates)
+    assert min(c.prdn for c in candidates) < 10
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"columns": 0}, "--columns"),
+        ({"columns": 1 << 40}, "--columns"),
+        ({"max_rows": 0}, "--max-rows"),
+        ({"sparsity": 0}, "--sparsity"),
+        ({"basis": "fourier"}, "unknown basis"),
+        ({"signal": np.full(64, 0.5)}, "whole numbers"),
+        ({"signal": np.zeros(64)}, "constant"),
+        ({"signal": np.arange(64) - 1, "input_signed": False}, "--unsigned"),
+        ({"signal": np.arange(64), "input_bits": 6}, "--input-bits 7"),
+    ],
+)
+def test_bad_input_is_refused(options, message):
+    with pytest.raises(InputError, match=message):
+        plan(**{"columns": 64, **options})
