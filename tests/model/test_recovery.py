@@ -101,6 +101,22 @@ def test_saturated_words_are_left_out_with_a_warning():
         assert np.array_equal(recover(design, words).x, x)
 
 
+def test_a_spike_that_saturates_all_its_rows_comes_back_clipped_and_unconverged():
+    design = Design(matrix("devore:q=7,r=2"), output_bits=10, output_shift=0)
+    x = 2000 * (np.arange(343) == 100)
+    with pytest.warns(UserWarning, match="saturated|did not converge"):
+        result = recover(design, design.sample(x))
+    assert not result.converged
+    assert np.array_equal(result.x, np.minimum(x, 511))
+
+
+def test_a_square_matrix_gives_any_frame_back_exactly():
+    design = Design(matrix("pn:m=6", scramble=True))
+    x = spikes(63, 63)
+    for basis in ["identity", "dct", "db2"]:
+        assert np.array_equal(recover(design, design.sample(x), basis=basis).x, x)
+
+
 def test_a_frame_that_saturated_throughout_has_not_converged():
     design = Design(matrix("kasami:m=4"), output_bits=4, output_shift=0)
     with pytest.warns(UserWarning, match="saturated|did not converge"):
