@@ -1,11 +1,13 @@
 """The Walsh-Hadamard matrix in natural order, and its fast transform."""
 
+import math
 from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 _RADIX = 32
+_STACK_HEIGHT = 128
 
 
 def hadamard_entries(rows: ArrayLike, columns: ArrayLike) -> NDArray[np.int8]:
@@ -27,7 +29,10 @@ def fwht(x: NDArray[np.float64]) -> NDArray[np.float64]:
     """
     size = x.shape[-1]
     done = min(size, _RADIX)
-    result = x.reshape(-1, done) @ _butterfly(done)
+    # BLAS would share one tall product among threads, which on a busy machine wait for each other
+    # for far longer than the work takes. It does a stack of small ones in this thread.
+    height = math.gcd(x.size // done, _STACK_HEIGHT)
+    result = x.reshape(-1, height, done) @ _butterfly(done)
     while done < size:
         radix = min(size // done, _RADIX)
         result = _butterfly(radix) @ result.reshape(-1, radix, done)

@@ -51,7 +51,7 @@ def basis_pursuit(
             f"HiGHS takes real problems without noise, of up to {_MAX_PROGRAM} entries; "
             "use solver='spgl1'"
         )
-    if np.linalg.norm(problem.y) <= problem.tolerance or not dictionary.scores(problem.y).any():
+    if np.linalg.norm(problem.y) <= problem.tolerance or not dictionary.correlate(problem.y).any():
         return problem.answer(np.zeros(dictionary.columns, problem.y.dtype), problem.y, 0)
     # No x fits a y outside the matrix's range. SPGL1 then ends at a least-squares fit.
     exact = _highs(problem, costs) if solver == "highs" else None

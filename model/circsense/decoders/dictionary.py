@@ -9,8 +9,8 @@ import numpy as np
 from ..errors import InputError
 from ..matrices.base import Array, Matrix, chunks
 
-# Up to this many entries a dense product is faster than a transform.
-FAST_DENSE_ENTRIES = 1 << 20
+# Up to this many entries a dense product is faster than a transform, and BLAS uses one thread.
+FAST_DENSE_ENTRIES = 3 << 17
 
 _NEGLIGIBLE_EIGENVALUE = 1e-13
 _MAX_EXACT_NORM_ENTRIES = 1 << 26
@@ -180,6 +180,7 @@ def as_dictionary(operator: Any) -> Dictionary:
     if isinstance(operator, UnitOperator):
         return Structured(operator.matrix, 1 / operator.matrix.norm)
     if issparse(operator):
+        _require_finite(operator.tocsr().data)
         return _Foreign(aslinearoperator(operator))
     if hasattr(operator, "matvec"):
         try:

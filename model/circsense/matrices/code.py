@@ -15,6 +15,8 @@ from ..lfsr import degree, lfsr, seed_masks, windows
 from .base import Array, Matrix, chunks
 from .request import Request
 
+_MAX_KEPT_SIGNS = 1 << 18  # a decoder takes many products, and small ones repay keeping these
+
 
 class CodeMatrix(Matrix):
     """Column b·2^m + s has the bits lfsr(mask, b) ⊕ (u rotated down by s), u = lfsr(poly, 1…1).
@@ -77,7 +79,13 @@ class CodeMatrix(Matrix):
         masks[self._bins] = self._row_masks
         return masks
 
-    def _bin_signs(self, blocks: slice) -> NDArray[np.int8]:
+    @cached_property
+    def _kept_signs(self) -> Array:
+        return hadamard_entries(np.arange(self.blocks), self._bin_masks).astype(float)
+
+    def _bin_signs(self, blocks: slice) -> Array:
+        if blocks.stop <= self.blocks and self.columns <= _MAX_KEPT_SIGNS:
+            return self._kept_signs[blocks]
         return hadamard_entries(np.arange(blocks.start, blocks.stop, dtype="i4"), self._bin_masks)
 
     def _entries(self, indices: NDArray[np.int64]) -> Array:
