@@ -15,16 +15,18 @@ from circsense import InputError, ToolError
 
 from .terminal import notice
 
-COMMANDS = [
-    "plan",
-    "analyze",
-    "matrix",
-    "generate",
-    "check",
-    "synth",
-    "sample",
-    "recover",
-]
+COMMANDS = {
+    "demo": "generate and check two cores on an ECG, and recover it",
+    "plan": "list the matrices that fit a frame length and a budget",
+    "analyze": "show a matrix's coherence and guarantees",
+    "matrix": "write a matrix's entries",
+    "generate": "write a sampler's Verilog and its flow files",
+    "check": "simulate or prove a core, or check your own",
+    "synth": "measure a core's area and speed",
+    "sample": "compute a core's words for a signal",
+    "recover": "decode words back into the signal",
+    "report": "write a core's HTML datasheet",
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -32,7 +34,8 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message}; see `{self.prog} --help`")
 
 
-def build_parser() -> argparse.ArgumentParser:
+def _parser(chosen: str | None) -> argparse.ArgumentParser:
+    """Only the chosen command is imported."""
     parser = _Parser(
         prog="circsense",
         description="Turn a deterministic compressed-sensing matrix into a verified Verilog core.",
@@ -42,14 +45,13 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"circsense {version('circsense')}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
-    for name in COMMANDS:
-        module = importlib.import_module(f"{__package__}.commands.{name}")
-        text = module.__doc__ or ""
-        command = commands.add_parser(
-            name, help=text.partition("\n")[0], description=text, allow_abbrev=False
-        )
-        module.add_arguments(command)
-        command.set_defaults(run=module.run)
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, allow_abbrev=False)
+        if name == chosen:
+            module = importlib.import_module(f"{__package__}.commands.{name}")
+            command.description = module.__doc__
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
     return parser
 
 
@@ -61,7 +63,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: notice(f"warning: {message}")
-            args = build_parser().parse_args(argv)
+            words = sys.argv[1:] if argv is None else argv
+            args = _parser(next((w for w in words if w in COMMANDS), None)).parse_args(words)
             return int(args.run(args))
     except (InputError, ToolError) as error:
         notice(f"error: {error}")

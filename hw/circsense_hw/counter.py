@@ -32,7 +32,7 @@ class Counter(Component):
             following = Mux(self.last, 0, following)
         # Counting up, length − 2 is the first value with all of its own ones: test only those.
         ones = max(self._length - 2, 0)
-        nearly = (self.value & ones) == ones
+        nearly = (self.value & ones) == ones if ones else 1
         with m.If(self.step):
             m.d.sync += [
                 self.value.eq(following),
@@ -43,6 +43,6 @@ class Counter(Component):
 
 def counter(m: Module, name: str, length: int, step: object) -> Counter:
     """Add a `Counter` to `m` that counts while `step` is high."""
-    m.submodules[name] = component = Counter(length)
+    m.submodules[f"{name}_counter"] = component = Counter(length)
     m.d.comb += component.step.eq(step)
     return component

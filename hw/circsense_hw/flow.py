@@ -53,13 +53,15 @@ class Flow(Component):
         with m.If(self.delivered & ~ended):
             m.d.sync += in_flight.eq(in_flight >> 1)
 
-        newest, oldest = Signal(self._depth, init=1), Signal(self._depth, init=1)
+        newest = Signal(self._depth, init=1)  # one-hot slot numbers
+        oldest = Signal(self._depth, init=1)
         with m.If(ended):
             m.d.sync += newest.eq(newest.rotate_left(1))
         with m.If(fetched):
             m.d.sync += oldest.eq(oldest.rotate_left(1))
 
-        waiting, due = Signal(self._depth), Signal(self._depth)
+        waiting = Signal(self._depth)
+        due = Signal(self._depth)
         expired = Cat(
             counter(m, f"timer{k}", self._delay - 1, slot).last for k, slot in enumerate(waiting)
         )

@@ -21,7 +21,7 @@ class Butterfly(Component):
         second_half: `i` is a b.
         o_valid: `o` is a result.
         o_second_half: `second_half` for a following butterfly of half the span.
-        now, before: a free-running count and its previous value, to address a delay line in RAM.
+        now, earlier: a free-running count and its value two clocks ago, to address a line in RAM.
     """
 
     def __init__(self, width: int, span: int) -> None:
@@ -34,7 +34,7 @@ class Butterfly(Component):
             "o_second_half": Out(1),
         }
         if span > _LONGEST_SHIFT_REGISTER:
-            members |= {"now": In(range(span)), "before": In(range(span))}
+            members |= {"now": In(range(span)), "earlier": In(range(span))}
         super().__init__(members)
 
     def elaborate(self, platform: object) -> Module:
@@ -43,14 +43,18 @@ class Butterfly(Component):
         head = Signal.like(self.o, name="head")
         if self._span > _LONGEST_SHIFT_REGISTER:
             write, read = ram(m, "line", head.shape(), self._span)
-            m.d.comb += [write.en.eq(1), write.addr.eq(self.before), write.data.eq(head)]
+            m.d.comb += [write.en.eq(1), write.addr.eq(self.earlier), write.data.eq(head)]
             m.d.comb += read.addr.eq(self.now)
-            tail = read.data
+            end = read.data
         else:
-            tail = head
-            for k in range(self._span):
-                tail = delayed(m, tail, f"line{k}")
-        m.d.comb += head.eq(Mux(self.second_half, tail - self.i, self.i))
+            end = head
+            for k in range(self._span - 1):
+                end = delayed(m, end, f"line{k}")
+        # The line holds words inverted, since ~(a − b) = ~a + b, and ends in a register of each
+        # polarity. Both choices are then between a sum and one of its own operands, so each shares
+        # its adder's LUT: three LUTs a bit where the plain form takes four.
+        tail, inverted = delayed(m, ~end, "tail"), delayed(m, end, "inverted")
+        m.d.comb += head.eq(Mux(self.second_half, inverted + self.i, ~self.i))
         result = Mux(self.second_half, tail + self.i, tail)[: len(self.o)]
         m.d.comb += self.o.eq(delayed(m, result, "result"))
 
@@ -99,7 +103,7 @@ class HadamardTransform(Component):
         if longest > _LONGEST_SHIFT_REGISTER:
             now = Signal(range(longest), reset_less=True)
             m.d.sync += now.eq(now + 1)
-            before = delayed(m, now, "before")
+            earlier = delayed(m, delayed(m, now, "previous"), "earlier")
 
         # The longest line comes first, where the words are narrowest.
         word, second_half = self.i.payload, position[-1]
@@ -108,7 +112,7 @@ class HadamardTransform(Component):
             m.submodules[f"span{span}"] = stage = Butterfly(self._width + k, span)
             m.d.comb += [stage.i.eq(word), stage.second_half.eq(second_half)]
             if span > _LONGEST_SHIFT_REGISTER:
-                m.d.comb += [stage.now.eq(now), stage.before.eq(before)]
+                m.d.comb += [stage.now.eq(now), stage.earlier.eq(earlier)]
             word, second_half = stage.o, stage.o_second_half
         m.d.comb += [self.o.payload.eq(word), self.o.valid.eq(stage.o_valid)]
         return m

@@ -56,7 +56,8 @@ class Output(Component):
         steps.append(self._finish)
         # Stage 0 is the engine's own read register.
         stages = len(steps) + 1
-        valid, last = Signal(stages), Signal(stages, reset_less=True)
+        valid = Signal(stages, name="stage_valid")
+        last = Signal(stages, name="stage_last", reset_less=True)
         moving = [self.o.ready | ~valid[k:].all() for k in range(stages)]
         valid_in, last_in = Cat(self.read, valid), Cat(self.last_row, last)
         for k in range(stages):

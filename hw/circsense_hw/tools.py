@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
 import sysconfig
@@ -52,6 +53,7 @@ def run(command: Sequence[str], folder: Path) -> tuple[int, str]:
         stderr=subprocess.STDOUT,
         encoding="utf-8",
         errors="replace",
+        start_new_session=True,  # so that its solvers can be stopped with it
     ) as process:
         try:
             for line in process.stdout or ():
@@ -60,7 +62,7 @@ def run(command: Sequence[str], folder: Path) -> tuple[int, str]:
                     print(f"{tool} compiles itself on first use: about a minute", file=sys.stderr)
                 lines.append(line)
         except BaseException:
-            process.kill()
+            os.killpg(process.pid, signal.SIGTERM)
             raise
     return process.returncode, "".join(lines)
 

@@ -7,13 +7,17 @@
 The names in `__all__` are the public API. The modules behind them may change.
 """
 
-from .analysis import Analysis, analyze, recovery_curve
-from .decoders import Recovery, basis_pursuit, matching_pursuit, omp, subspace_pursuit
-from .design import Design
-from .errors import InputError, ToolError
-from .matrices import Matrix, matrix
-from .planning import Candidate, plan
-from .recovery import prdn, recover
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .analysis import Analysis, analyze, recovery_curve
+    from .decoders import Recovery, basis_pursuit, matching_pursuit, omp, subspace_pursuit
+    from .design import Design
+    from .errors import InputError, ToolError
+    from .matrices import Matrix, matrix
+    from .planning import Candidate, plan
+    from .recovery import prdn, recover
 
 __all__ = [
     "Analysis",
@@ -34,3 +38,18 @@ __all__ = [
     "recovery_curve",
     "subspace_pursuit",
 ]
+
+# Imported on first use, cheapest first, so that the command's help does not wait for NumPy.
+_MODULES = ["errors", "matrices", "design", "decoders", "recovery", "analysis", "planning"]
+
+
+def __getattr__(name: str) -> object:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    modules = (import_module(f"{__name__}.{module}") for module in _MODULES)
+    globals()[name] = next(getattr(module, name) for module in modules if hasattr(module, name))
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -134,7 +134,11 @@ class Design:
                 f"sample {outside[0]} is {samples.flat[outside[0]]}, outside the input's range of "
                 f"{low} to {high}; scale the signal or widen --input-bits"
             )
-        rounded = _round((self.matrix @ samples.astype(np.int64).T).T, self.output_shift)
+        return self.quantise((self.matrix @ samples.astype(np.int64).T).T)
+
+    def quantise(self, exact: Words) -> tuple[Words, NDArray[np.bool_]]:
+        """The words for exact values of y, and which of them saturated."""
+        rounded = _round(exact, self.output_shift)
         words = np.clip(rounded, *value_range(self.output_bits))
         return words, words != rounded
 

@@ -18,6 +18,10 @@ def verilog_digest(stored: StoredDesign) -> str:
     return digest(stored.verilog.read_bytes())
 
 
+def verilog_is_untouched(stored: StoredDesign) -> bool:
+    return verilog_digest(stored) == stored.files.get(stored.verilog.name)
+
+
 def fingerprint(stored: StoredDesign) -> str:
     """Identifies the Verilog on disk together with the model it is held to."""
     described = json.loads((stored.folder / FILE_NAME).read_bytes())

@@ -10,10 +10,10 @@ from tqdm import tqdm
 from circsense import Design
 from circsense_hw.top import Top, reset_name
 
-from .vectors import INPUTS, OUTPUTS, Mismatch, Seen, Vectors, steps
+from .vectors import INPUTS, OUTPUTS, Mismatch, Replay, Seen, Vectors, steps
 
 
-def replay(design: Design, vectors: Vectors, waves: Path | None = None) -> Mismatch | None:
+def replay(design: Design, vectors: Vectors, waves: Path | None = None) -> Replay:
     m = Module()
     m.domains.bench = bench = ClockDomain(reset_less=True)
     m.submodules[design.name] = top = Top(design)
@@ -21,11 +21,11 @@ def replay(design: Design, vectors: Vectors, waves: Path | None = None) -> Misma
     inputs = [getattr(top, name) for name in (reset_name(design), *INPUTS)]
     outputs = [getattr(top, name) for name in OUTPUTS if name in top.signature.members]
     outputs[2] = outputs[2].as_signed()
-    mismatches = []
+    mismatches, words = [], []
 
     async def run(ctx: SimulatorContext) -> None:
         edge = ctx.tick("bench").sample(*outputs)
-        clock, driven = 0, [None] * len(inputs)
+        clock, driven = 0, [-1] * len(inputs)
         for index, step in enumerate(steps(vectors.table)):
             values = [step.reset ^ (design.reset == "low"), *step[2:5]]
             for port, value, before in zip(inputs, values, driven, strict=True):
@@ -38,6 +38,8 @@ def replay(design: Design, vectors: Vectors, waves: Path | None = None) -> Misma
                     mismatches.append(Mismatch(index, clock, seen))
                     return
                 clock += 1
+            if step.takes_word:
+                words.append(int(seen[2]))
             progress.update(step.clocks)
 
     simulator = Simulator(m)
@@ -48,4 +50,4 @@ def replay(design: Design, vectors: Vectors, waves: Path | None = None) -> Misma
         tqdm(total=vectors.clocks, unit=" clocks", delay=5, leave=False, disable=None) as progress,
     ):
         simulator.run()
-    return mismatches[0] if mismatches else None
+    return Replay(mismatches[0] if mismatches else None, words)

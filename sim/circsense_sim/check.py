@@ -17,7 +17,7 @@ from circsense_hw.top import ports, reset_name
 from . import amaranth_bench
 from .outcome import Outcome
 from .simulators import require_simulator, run_bench
-from .vectors import Mismatch, Vectors
+from .vectors import Mismatch, Replay, Vectors
 
 NETLIST_CLOCKS = 5000  # gates simulate slowly, so a netlist gets fewer repeats of short frames
 
@@ -26,16 +26,16 @@ def check_source(design: Design, vectors: Vectors, waves: Path | None = None) ->
     """The Amaranth source, in Amaranth's simulator."""
     if waves is not None:
         waves.mkdir(exist_ok=True)
-    mismatch = amaranth_bench.replay(design, vectors, waves and waves / "amaranth.vcd")
-    return _outcome("amaranth", vectors, mismatch)
+    replay = amaranth_bench.replay(design, vectors, waves and waves / "amaranth.vcd")
+    return _outcome("amaranth", vectors, replay)
 
 
 def check_verilog(
     design: Design, vectors: Vectors, verilog: Path, simulator: str, waves: Path | None = None
 ) -> Outcome:
     """A Verilog file, through cocotb."""
-    mismatch = _replay(design, vectors, [verilog], simulator, waves and waves / simulator)
-    return _outcome(simulator, vectors, mismatch)
+    replay = _replay(design, vectors, [verilog], simulator, waves and waves / simulator)
+    return _outcome(simulator, vectors, replay)
 
 
 def check_netlist(
@@ -54,8 +54,8 @@ def check_netlist(
         assert package is not None and package.origin is not None
         sources = [folder / "netlist.v", Path(package.origin).parent / "share/ice40/cells_sim.v"]
         defines = ["NO_ICE40_DEFAULT_ASSIGNMENTS"]
-        mismatch = _replay(design, vectors, sources, simulator, waves and waves / name, defines)
-    return _outcome(name, vectors, mismatch)
+        replay = _replay(design, vectors, sources, simulator, waves and waves / name, defines)
+    return _outcome(name, vectors, replay)
 
 
 def _replay(
@@ -65,7 +65,7 @@ def _replay(
     simulator: str,
     waves: Path | None,
     defines: Sequence[str] = (),
-) -> Mismatch | None:
+) -> Replay:
     job = {"ports": {port.name: port.width for port in ports(design)}, "reset": reset_name(design)}
     with tools.workspace() as folder:
         np.save(folder / "vectors.npy", vectors.table)
@@ -79,11 +79,12 @@ def _replay(
             defines=defines,
             waves=waves,
         )
-    return Mismatch(*verdict["mismatch"]) if verdict["mismatch"] else None
+    return Replay(verdict["mismatch"] and Mismatch(*verdict["mismatch"]), verdict["words"])
 
 
-def _outcome(name: str, vectors: Vectors, mismatch: Mismatch | None) -> Outcome:
-    if mismatch is not None:
-        return Outcome(name, False, vectors.explain(mismatch))
+def _outcome(name: str, vectors: Vectors, replay: Replay) -> Outcome:
+    if replay.mismatch is not None:
+        return Outcome(name, False, vectors.explain(replay.mismatch))
     extent = f"{vectors.clocks} clocks, {vectors.frames} frames, seed {vectors.seed}"
-    return Outcome(name, True, f"every output matched the cycle model on every clock ({extent})")
+    detail = f"every output matched the cycle model on every clock ({extent})"
+    return Outcome(name, True, detail, words=replay.words)

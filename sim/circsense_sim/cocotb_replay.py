@@ -31,6 +31,7 @@ async def replay(dut: Any) -> None:
     outputs = [getattr(dut, name) for name in OUTPUTS if name in job["ports"]]
     look, rest = Timer(_LOOK_NS, "ns"), Timer(PERIOD_NS - _LOOK_NS, "ns")
     start_clock(dut)
+    words: list[int | str] = []
     clock, driven = 0, [-1] * len(inputs)
     for index, step in enumerate(steps(np.load(job_folder() / "vectors.npy", mmap_mode="r"))):
         values = [step.reset ^ (job["reset"] == "rst_n"), *step[2:5]]
@@ -42,14 +43,16 @@ async def replay(dut: Any) -> None:
             await look
             seen = [read(port) for port in outputs]
             if step.wrong_port(seen) is not None:
-                write_verdict(mismatch=Mismatch(index, clock, seen))
+                write_verdict(mismatch=Mismatch(index, clock, seen), words=words)
                 return
             if end - clock < _LONG_RUN:
                 await rest
                 clock += 1
             else:
                 clock = await _sleep_while_steady(outputs, end)
-    write_verdict(mismatch=None)
+        if step.takes_word:
+            words.append(seen[2])
+    write_verdict(mismatch=None, words=words)
 
 
 async def _sleep_while_steady(outputs: list[Any], end: int) -> int:

@@ -1,18 +1,26 @@
 """The result of one check, and its JUnit form."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from xml.etree import ElementTree
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """`about_the_verilog` is False where something other than the design's own file was checked."""
+    """`about_the_verilog` is False where something other than the design's own file was checked.
+    `words` are those that a simulated core gave, in order."""
 
     name: str
     passed: bool
     detail: str
     about_the_verilog: bool = True
+    words: Sequence[int] = field(default=(), repr=False)
+
+    def __str__(self) -> str:
+        return f"{'PASS' if self.passed else 'FAIL'} {self.name}: {self.detail}"
+
+    def record(self) -> dict[str, object]:
+        return {"name": self.name, "passed": self.passed, "detail": self.detail}
 
 
 def junit_xml(suite: str, outcomes: Sequence[Outcome]) -> bytes:

@@ -34,6 +34,10 @@ class Step(NamedTuple):
     frame: int
     row: int
 
+    @property
+    def takes_word(self) -> bool:
+        return bool(self.m_axis_tvalid and self.m_axis_tready)
+
     def wrong_port(self, seen: Seen) -> int | None:
         """The index in OUTPUTS of the first that is wrong. An unknown bit is wrong at any time."""
         expected = self[5 : 10 if self.m_axis_tvalid else 7]
@@ -47,6 +51,13 @@ class Mismatch(NamedTuple):
     step: int
     clock: int
     seen: Seen
+
+
+class Replay(NamedTuple):
+    """What a bench found: the first mismatch, and the words that the core gave until then."""
+
+    mismatch: Mismatch | None
+    words: list[int]
 
 
 @dataclass(frozen=True)
@@ -78,7 +89,8 @@ class Vectors:
         expected = getattr(step, name) if step.m_axis_tvalid or port < 2 else "no X or Z"
         return (
             f"clock {mismatch.clock}, frame {step.frame}, row {step.row}: {name} expected "
-            f"{expected}, actual {mismatch.seen[port]} ({self.scenes[step.scene]}; seed {self.seed})"
+            f"{expected}, actual {mismatch.seen[port]} "
+            f"({self.scenes[step.scene]}; seed {self.seed})"
         )
 
 

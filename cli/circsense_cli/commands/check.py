@@ -7,7 +7,7 @@ Amaranth source. --rtl, --netlist and --formal each select another check, and ma
 import argparse
 import warnings
 from collections.abc import Iterator
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -61,10 +61,10 @@ def run(args: argparse.Namespace) -> int:
     subject = records.fingerprint(stored)
     outcomes = []
     for outcome in _checks(args, stored):
-        print(f"{'PASS' if outcome.passed else 'FAIL'} {outcome.name}: {outcome.detail}")
+        print(outcome)
         outcomes.append(outcome)
         if outcome.about_the_verilog:
-            records.save(stored, f"check-{outcome.name}", subject, asdict(outcome))
+            records.save(stored, f"check-{outcome.name}", subject, outcome.record())
     if args.waves:
         print(f"Waveforms are in {stored.folder / records.FOLDER}")
     if args.junit:
@@ -128,7 +128,7 @@ def _checks(args: argparse.Namespace, stored: StoredDesign) -> Iterator["Outcome
         if simulator != "amaranth":
             yield check.check_verilog(design, vectors, stored.verilog, simulator, waves)
         else:
-            untouched = records.verilog_digest(stored) == stored.files.get(stored.verilog.name)
+            untouched = records.verilog_is_untouched(stored)
             if not untouched:
                 warnings.warn(
                     f"{stored.verilog} has changed since it was generated, and this simulates the "

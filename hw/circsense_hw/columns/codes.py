@@ -61,10 +61,10 @@ class CodeEntries(Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         matrix = self._matrix
-        row = counter(m, "rows", matrix.rows, self.step)
+        row = counter(m, "row", matrix.rows, self.step)
         m.submodules.rotation = rotation = Rotation(matrix.poly)
         m.d.comb += rotation.step.eq(self.step & row.last)
-        sequences = [("sequence", matrix.poly, rotation.address)]
+        sequences = [("pn", matrix.poly, rotation.address)]
         if matrix.blocks > 1:
             block = counter(m, "block", matrix.blocks, rotation.step & rotation.last)
             sequences.append(("mask", matrix.mask, block.value))

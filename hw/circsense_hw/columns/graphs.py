@@ -9,7 +9,7 @@ from circsense.matrices.cyclic_devore import CyclicDevore
 from circsense.matrices.graph import GraphMatrix
 
 from ..counter import counter
-from ..logic import index_bits, lookup, named, one_hot_select, times
+from ..logic import delayed, equals, index_bits, lookup, named, one_hot_select, times
 from .signs import sign_columns
 from .walks import CyclicWalk, PolynomialWalk, Walk
 
@@ -117,9 +117,8 @@ class CyclicColumns(Component):
         width, values = len(lanes.group), lanes.values.as_value()
         for k, bit in enumerate(lanes.group):
             values = named(m, Mux(bit, values.rotate_left(width << k), values), f"rotated{k}")
-        ones = named(
-            m, Cat(values.word_select(g, width) == y for g in range(p) for y in range(p)), "ones"
-        )
+        places = (equals(values.word_select(g, width), y) for g in range(p) for y in range(p))
+        ones = named(m, Cat(places), "ones")
         # A value below the offset has wrapped round modulo p: it belongs to the next group.
         wrapped = named(m, lookup([(1 << b) - 1 for b in range(p)], lanes.offset, p), "wrapped")
         moved = wrapped.replicate(p)
@@ -142,7 +141,7 @@ class GraphEntries(Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         q = self._matrix.q
-        x = counter(m, "points", q, self.step)
+        x = counter(m, "x", q, self.step)
         source = _Polynomials(m, self._matrix, self.step & x.last)
         walk, p = source.walk, source.p
         width, digits = index_bits(p), []
@@ -157,16 +156,28 @@ class GraphEntries(Component):
             with m.If(self.step):
                 m.d.sync += ring.eq(Cat(ring[width:], _add_modulo(ring[:width], change, p)))
             digits.append(ring[:width])
-        value, group = source.number(digits), x.value
-        if isinstance(walk, CyclicWalk):
-            # A value below the offset has wrapped round modulo p: it belongs to the next group.
-            group = _add_modulo(group, walk.group + (value < walk.offset), p)
+        value = source.number(digits)
+        cyclic = isinstance(walk, CyclicWalk)
+        start = self._rotated_group(m, walk, value) if cyclic else times(x.value, q)
         m.d.comb += [
-            self.row.eq(times(group, q) + value),
+            self.row.eq(start + value),
             self.negative.eq(source.negative.bit_select(x.value, 1)),
             self.last.eq(x.last),
         ]
         return m
+
+    def _rotated_group(self, m: Module, walk: Walk, value: Value) -> Value:
+        """The first row of the group that this nonzero of a cyclic matrix is in."""
+        p = self._matrix.q
+        own = Signal.like(self.row, name="own_group")
+        following = Signal(own.shape(), init=p)
+        # Every p turns the matrix has moved by a whole group: skip one, between two columns.
+        skip = delayed(m, walk.step & walk.turn & (walk.offset == p - 1), "skip", reset=True)
+        with m.If(self.step | skip):
+            m.d.sync += own.eq(following)
+            m.d.sync += following.eq(Mux(following == p * p - p, 0, following + p))
+        # A value below the offset has wrapped round modulo p: it belongs to the next group.
+        return Mux(value < walk.offset, following, own)
 
 
 def _add_modulo(a: Value, b: Value, p: int) -> Value:

@@ -119,8 +119,8 @@ class CyclicWalk(Walk):
                 conditions.append(stop & ~top)
             if c:
                 conditions.append(top & ~digit.value.any())  # the degree rises
-        offset = counter(m, "offsets", self._p, turned)
-        group = counter(m, "groups", self._p, turned & offset.last)
+        offset = counter(m, "offset", self._p, turned)
+        group = counter(m, "group", self._p, turned & offset.last)
         m.d.comb += [
             self.select.eq(Cat(*conditions, self.turn)),
             self.turn.eq(carries[-1]),

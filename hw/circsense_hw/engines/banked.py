@@ -8,7 +8,7 @@ from circsense.matrices.graph import GraphMatrix
 
 from ..columns.graphs import GraphLanes
 from ..counter import Counter, counter
-from ..logic import add_with_carry, delayed, index_bits, named, one_hot_select
+from ..logic import add_with_carry, delayed, equals, index_bits, named, one_hot_select
 from ..ram import Results, ram
 from .base import Engine
 
@@ -66,7 +66,8 @@ class Banked(Engine):
         m.submodules.lanes = ResetInserter(ended)(lanes)
         m.submodules.shared = ResetInserter(ended)(shared)
 
-        sweeping, keeping = Signal(init=1), Signal()
+        sweeping = Signal(init=1)
+        keeping = Signal()  # a frame has ended since the reset
         m.d.sync += [sweeping.eq(ended | sweeping & ~shared.last), keeping.eq(keeping | ended)]
         moving, turns = Const(0, 1), 0
         if isinstance(matrix, CyclicDevore):
@@ -107,7 +108,7 @@ class Banked(Engine):
         """Row t is at address t mod q of bank (t − turns) div q, both taken round the ring."""
         address = counter(m, "address", q, self.read)
         bank = Signal(q, init=1 << (-1 - turns) % (q * q) // q)  # one-hot, that of the last row
-        with m.If(self.read & (address.value == turns % q)):
+        with m.If(self.read & equals(address.value, turns % q)):
             m.d.sync += bank.eq(bank.rotate_left(1))
         m.d.comb += results.read_address.eq(address.value)
         words = (results.read_data.word_select(x, self.width) for x in range(q))

@@ -26,7 +26,10 @@ class Serial(Engine):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         rows = self.design.matrix.rows
-        running, closing, idling, sweeping = Signal(), Signal(), Signal(), Signal(init=1)
+        running = Signal()
+        closing = Signal()  # the sample last taken ends a frame
+        idling = Signal()  # the clock between the last column and the sweep
+        sweeping = Signal(init=1)
         entry = single_entries(self.design.matrix)
         m.submodules.entry = ResetInserter(idling)(entry)
         sweep = counter(m, "sweep", rows, sweeping)

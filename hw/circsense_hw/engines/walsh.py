@@ -9,7 +9,7 @@ from circsense.matrices.code import CodeMatrix
 from ..counter import counter
 from ..hadamard import HadamardTransform
 from ..lfsr import Rotation, next_taps, seed_taps
-from ..logic import add_with_carry, delayed, named
+from ..logic import add_with_carry, delayed, equals, named
 from ..ram import ram
 from .base import Engine
 
@@ -18,8 +18,8 @@ class Walsh(Engine):
     """2m + 1 adders for 2^m − 1 rows, and a sample on every clock.
 
     A block of the matrix is a Walsh-Hadamard matrix with its columns permuted and its rows permuted
-    and signed. So each block of samples is reordered in a RAM, transformed, and added with its signs
-    into a RAM of bins. An LFSR reads the bins out in the order of the rows.
+    and signed. So each block of samples is reordered in a RAM, transformed, and added with its
+    signs into a RAM of bins. An LFSR reads the bins out in the order of the rows.
     """
 
     def __init__(self, design: Design, sample_shape: Shape) -> None:
@@ -51,7 +51,8 @@ class Walsh(Engine):
     def _reorder(self, m: Module, sample: Value, valid: Value) -> None:
         """Fill one half of a RAM in LFSR order while the transform reads the other in sequence."""
         m.submodules.rotation = rotation = Rotation(self._matrix.poly)
-        half, reading = Signal(), Signal()
+        half = Signal()
+        reading = Signal()
         position = counter(m, "position", self._size, reading)
         filled = valid & rotation.last
         m.d.sync += [half.eq(half ^ filled), reading.eq(filled | reading & ~position.last)]
@@ -94,7 +95,7 @@ class Walsh(Engine):
             block = counter(m, "block", matrix.blocks, spectrum.valid & bins.last)
             negate = named(m, ~self._mask_bit(m, bins.value, block.value), "negate")
             final = delayed(m, delayed(m, block.last, "final1"), "final2")
-            first = delayed(m, block.value == 0, "first")
+            first = delayed(m, equals(block.value, 0), "first")
             write, read = ram(m, "sums", self.width, self._size)
             m.d.comb += [read.addr.eq(bins.value), write.addr.eq(address), write.en.eq(valid)]
             m.d.comb += write.data.eq(results.write_data)

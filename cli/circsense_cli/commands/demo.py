@@ -1,0 +1,64 @@
+"""Generate a cyclic DeVore and a BCH core, check both on an ECG, and recover the ECG."""
+
+import argparse
+from pathlib import Path
+
+import circsense
+from circsense import Design, records
+from circsense.files.atomic import replacing
+
+from .generate import summary
+
+_CORES = {"cyclic_devore": "cyclic-devore:p=13,r=2", "bch": "bch:m=8,i=3"}
+_FRAME = 512
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        default=Path("build/demo"),
+        metavar="DIR",
+        help="the folder to write (default: build/demo)",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    import pywt
+
+    from circsense_sim import check, stimulus
+    from circsense_sim.generate import generate
+    from circsense_sim.simulators import best_simulator
+
+    from ..plots import ecg_plot
+
+    ecg = pywt.data.ecg().reshape(-1, _FRAME)
+    recovered = {}
+    for name, spec in _CORES.items():
+        design = Design(circsense.matrix(spec, columns=_FRAME, scramble=True), name=name)
+        stored = generate(design, args.output / name)
+        print(f"{summary(design, chosen=True)}\nVerilog: {stored.verilog}")
+
+        subject, vectors = records.fingerprint(stored), stimulus.build(design, own=ecg)
+        if simulator := best_simulator(vectors.clocks):
+            outcome = check.check_verilog(design, vectors, stored.verilog, simulator)
+        else:
+            outcome = check.check_source(design, vectors)
+        print(outcome)
+        if not outcome.passed:
+            return 1
+        records.save(stored, f"check-{outcome.name}", subject, outcome.record())
+
+        # The ECG's frames are the first out of the simulated core.
+        rows = design.matrix.rows
+        words = [outcome.words[k * rows : (k + 1) * rows] for k in range(len(ecg))]
+        signal = circsense.recover(design, words, basis="db4").x
+        error = circsense.prdn(ecg, signal)
+        print(f"ECG recovered from the simulated core's words: error (PRDN) {error:.1f}%\n")
+        recovered[f"{spec}: {rows} words for {_FRAME} samples, PRDN {error:.1f}%"] = signal.ravel()
+
+    with replacing(args.output / "ecg.png") as stream:
+        stream.write(ecg_plot(ecg.ravel(), recovered))
+    print(f"Plot: {args.output / 'ecg.png'}")
+    return 0
