@@ -12,7 +12,11 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from .analysis import Analysis, analyze, recovery_curve
-    from .decoders import Recovery, basis_pursuit, matching_pursuit, omp, subspace_pursuit
+    from .decoders.basis_pursuit import basis_pursuit
+    from .decoders.matching_pursuit import matching_pursuit
+    from .decoders.omp import omp
+    from .decoders.result import Recovery
+    from .decoders.subspace_pursuit import subspace_pursuit
     from .design import Design
     from .errors import InputError, ToolError
     from .matrices import Matrix, matrix

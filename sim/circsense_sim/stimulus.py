@@ -34,13 +34,14 @@ def require_size(design: Design, own_frames: int = 0) -> None:
 
 
 def build(
-    design: Design, *, seed: int = 0, own: Frames | None = None, clocks: int = DEFAULT_CLOCKS
+    design: Design, *, seed: int = 0, own: Frames | None = None, clocks: int | None = None
 ) -> Vectors:
     """The vectors for a design. The user's `own` frames, if any, are the first to come out."""
     require_size(design, 0 if own is None else len(own))
     rng = np.random.default_rng(seed)
     driver = Driver(design, seed)
-    share = max(1, clocks // 16 // design.cycles_per_frame)  # frames in a sixteenth of the time
+    # The frames that fit in a sixteenth of the time.
+    share = max(1, (clocks or DEFAULT_CLOCKS) // 16 // design.cycles_per_frame)
 
     def send(batch: Frames) -> None:
         driver.send(batch.ravel().tolist())

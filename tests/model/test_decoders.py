@@ -1,8 +1,5 @@
 """The decoders, against planted signals, scikit-learn and slow definitions."""
 
-import subprocess
-import sys
-
 import numpy as np
 import pylops
 import pytest
@@ -247,11 +244,3 @@ def test_the_operator_works_as_it_is_in_other_libraries(spec):
     assert np.allclose(op.H.rmatvec(x), y)
     chained = pylops.aslinearoperator(op) @ pylops.Identity(phi.columns, dtype=op.dtype)
     assert np.allclose(chained.H @ y, phi.dense().conj().T @ y / phi.norm)
-
-
-def test_the_package_and_the_help_load_no_heavy_library():
-    code = (
-        "import sys, circsense_cli.main as m; m.build_parser().format_help();"
-        "print(*{'scipy', 'galois', 'matplotlib', 'pywt'} & set(sys.modules))"
-    )
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""

@@ -5,7 +5,7 @@ import json
 from dataclasses import asdict
 
 from circsense import Design, design_file, records
-from circsense.architectures import suitable
+from circsense.architectures import ARCHITECTURES, suitable
 
 from .. import options
 from ..terminal import notice, print_table
@@ -52,6 +52,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _advice(design: Design, target: str) -> str:
-    others = " or ".join(name for name in suitable(design.matrix) if name != design.arch)
+    names = sorted(suitable(design.matrix), key=lambda n: ARCHITECTURES[n].luts(design.matrix))
+    others = " or ".join(names[: names.index(design.arch)])
     mends = [f"--arch {others}"] * bool(others) + ["fewer --input-bits", "a matrix with fewer rows"]
     return ", ".join(mends) + (", or --target ecp5-25k" if target != "ecp5-25k" else "")

@@ -1,0 +1,145 @@
+"""Does `check` find a single fault in a core? Mutation testing with Yosys's `mutate`.
+
+Run `python benchmarks/mutation.py [FAULTS_PER_CORE [SEED]]` with Icarus and berkeley-abc installed.
+Each fault ties one bit of one cell to 0 or 1, or inverts it, always or under another bit. One that
+survives the stimulus of `check` goes to ABC's model checker, which proves that no input can show it
+at the ports, or finds one that does. The exit status is 0 only if every survivor is equivalent.
+
+The baseline is the usual test: three random frames after a reset, with no stalls.
+"""
+
+import sys
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache
+
+import numpy as np
+
+from circsense import Design, matrix
+from circsense_hw import to_verilog, tools
+from circsense_hw.top import ports
+from circsense_sim import frames, stimulus
+from circsense_sim.check import check_verilog
+from circsense_sim.driver import Driver
+
+ROUNDED = {"output_bits": 5, "output_shift": 2}
+# Small enough for the model checker to decide every survivor.
+CORES = [
+    ("ring", "gold:m=3", 20, True, ROUNDED),
+    ("ring", "cyclic-devore:p=3,r=2", None, False, {}),
+    ("walsh", "gold:m=3", 20, True, ROUNDED),
+    ("walsh", "gold:m=3", 16, False, {"input_signed": False}),
+    ("banked", "cyclic-devore:p=3,r=2", None, True, {}),
+    ("banked", "ternary-hadamard:q=2,r=1", None, False, {"reset": "low"}),
+    ("serial", "gold:m=3", 20, False, {}),
+    ("serial", "cyclic-devore:p=3,r=2", None, True, ROUNDED),
+]
+LOAD = "read_verilog core.v; prep -flatten -top sampler; opt -full -nodffe -nosdff -keepdc"
+VERDICTS = ["killed", "equivalent", "missed", "undecided"]
+
+
+@cache
+def core(index):
+    arch, spec, columns, scramble, options = CORES[index]
+    design = Design(matrix(spec, columns, scramble), arch=arch, input_bits=4, **options)
+    usual = Driver(design, 0)
+    usual.scene("three random frames")
+    usual.reset()
+    usual.send(frames.noise(design, 3, np.random.default_rng(0)).ravel().tolist())
+    usual.drain()
+    return design, stimulus.build(design), usual.vectors()
+
+
+def mutants(index, count, seed):
+    """The core as Yosys writes it, and (command, Verilog) for each fault."""
+    with tools.workspace() as folder:
+        (folder / "core.v").write_text(to_verilog(core(index)[0]))
+        # A fault on a clock is no fault of the logic, and no synchronous model can hold it.
+        tools.yosys(f"{LOAD}; mutate -list {2 * count} -seed {seed} -o faults.ys", folder)
+        listed = (folder / "faults.ys").read_text().splitlines()
+        faults = [line for line in listed if "CLK -portbit" not in line][:count]
+        script = [LOAD, "design -save good", "write_verilog -noattr good.v"]
+        for k, fault in enumerate(faults):
+            script += ["design -load good", fault, f"write_verilog -noattr {k}.v"]
+        tools.yosys("\n".join(script), folder)
+        texts = [(folder / f"{k}.v").read_text() for k in range(len(faults))]
+        return (folder / "good.v").read_text(), list(zip(faults, texts, strict=True))
+
+
+def passes(design, vectors, text):
+    with tools.workspace() as folder:
+        (folder / "core.v").write_text(text)
+        return check_verilog(design, vectors, folder / "core.v", "icarus").passed
+
+
+def miter(design):
+    """Both cores on the same inputs; `differ` is high if any port that counts is not equal."""
+    inputs = [port for port in ports(design) if port.direction == "input"]
+    outputs = [port for port in ports(design) if port.direction == "output"]
+    lines = [f"module miter({''.join(f'input {p.bits} {p.name}, ' for p in inputs)}output differ);"]
+    for side in ("good", "bad"):
+        lines += [f"wire {port.bits} {side}_{port.name};" for port in outputs]
+        links = [f".{p.name}({p.name})" for p in inputs]
+        links += [f".{p.name}({side}_{p.name})" for p in outputs]
+        lines.append(f"{side} {side}_core({', '.join(links)});")
+    always = ("s_axis_tready", "m_axis_tvalid")
+    terms = [
+        f"good_{p.name} != bad_{p.name}" + ("" if p.name in always else " && good_m_axis_tvalid")
+        for p in outputs
+    ]
+    return "\n".join([*lines, f"assign differ = {' || '.join(terms)};", "endmodule"])
+
+
+def model_check(design, good, bad):
+    """From power-up with zeros in the RAMs, for all inputs, stalls and resets, for all time."""
+    with tools.workspace() as folder:
+        for side, text in [("good", good), ("bad", bad)]:
+            (folder / f"{side}.v").write_text(text.replace("module sampler", f"module {side}"))
+        (folder / "miter.v").write_text(miter(design))
+        tools.yosys(
+            "read_verilog good.v bad.v miter.v; prep -flatten -top miter; memory_map; "
+            "setundef -zero -init; opt -nodffe -nosdff; techmap; dffunmap; aigmap; opt_clean; "
+            "write_aiger -zinit miter.aig",
+            folder,
+        )
+        abc = tools.require("berkeley-abc", "install the Debian package berkeley-abc")
+        _, log = tools.run([abc, "-c", "read miter.aig; dprove -T 300; print_status"], folder)
+    if "Status = 0" in log:
+        return "missed"
+    return "equivalent" if "Status = 1" in log else "undecided"
+
+
+def judge(job):
+    index, good, fault, text = job
+    design, vectors, usual = core(index)
+    by_baseline = not passes(design, usual, text)
+    verdict = model_check(design, good, text) if passes(design, vectors, text) else "killed"
+    if verdict != "killed":
+        print(f"{verdict}: {design.command()}: {fault.partition(' -src')[0]}", file=sys.stderr)
+    return design.arch, verdict, by_baseline
+
+
+def main(count=32, seed=1):
+    jobs = []
+    for index in range(len(CORES)):
+        design, vectors, usual = core(index)
+        good, faults = mutants(index, count, seed)
+        # Controls: the unharmed core passes, and the model checker sees a fault that shows.
+        assert passes(design, vectors, good)
+        visible = next(text for _, text in faults if not passes(design, usual, text))
+        assert model_check(design, good, visible) == "missed"
+        jobs += [(index, good, *fault) for fault in faults]
+    with ProcessPoolExecutor(2) as pool:
+        results = list(pool.map(judge, jobs))
+    print(f"| Architecture | Faults | {' | '.join(VERDICTS)} | killed by the baseline |")
+    print("| --- |" + " --: |" * 6)
+    for arch in [*dict.fromkeys(arch for arch, *_ in CORES), "all"]:
+        own = [result for result in results if arch in (result[0], "all")]
+        counts = Counter(verdict for _, verdict, _ in own)
+        cells = [arch, len(own), *(counts[v] for v in VERDICTS), sum(kill for *_, kill in own)]
+        print(f"| {' | '.join(map(str, cells))} |")
+    return int(any(verdict in VERDICTS[2:] for _, verdict, _ in results))
+
+
+if __name__ == "__main__":
+    sys.exit(main(*map(int, sys.argv[1:])))

@@ -1,0 +1,52 @@
+"""Simulate the board from its ROM to its TX pin, and recover the ECG as the host would."""
+
+from itertools import islice
+
+import pywt
+from amaranth import ClockDomain, Module
+from amaranth.sim import Simulator, SimulatorContext
+
+import circsense
+from board import Board
+from host import frames
+from link import BYTES_PER_WORD, DESIGN
+
+DIVISOR = 2  # the UART and the sample rate are sped up; all else is as on the board
+
+
+def received_bytes(frame_count: int) -> bytes:
+    m = Module()
+    m.domains.pin = pin = ClockDomain(reset_less=True)
+    m.submodules.board = board = Board(period=20, divisor=DIVISOR)
+    m.d.comb += board.clk.eq(pin.clk)
+    received = bytearray()
+
+    async def uart(ctx: SimulatorContext) -> None:
+        while True:
+            await ctx.negedge(board.tx)
+            await ctx.tick("pin").repeat(DIVISOR // 2)
+            bits = []
+            for _ in range(9):
+                await ctx.tick("pin").repeat(DIVISOR)
+                bits.append(ctx.get(board.tx))
+            assert bits.pop() == 1, "no stop bit"
+            received.append(sum(bit << k for k, bit in enumerate(bits)))
+
+    simulator = Simulator(m)
+    simulator.add_clock(1e-6, domain="pin")
+    simulator.add_testbench(uart, background=True)
+    for millisecond in range(1, 20 * (frame_count + 1)):
+        if len(received) < frame_count * DESIGN.matrix.rows * BYTES_PER_WORD:
+            simulator.run_until(millisecond * 1e-3)
+    return bytes(received)
+
+
+def main() -> None:
+    ecg = pywt.data.ecg().reshape(-1, DESIGN.matrix.columns)
+    words = list(islice(frames(received_bytes(len(ecg))), len(ecg)))
+    signal = circsense.recover(DESIGN, words, basis="db4").x
+    print(f"{len(words)} frames crossed the UART; error (PRDN) {circsense.prdn(ecg, signal):.1f}%")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,50 @@
+import os
+import shlex
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+
+# Tests run side by side, where BLAS threads only get in each other's way.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+class Ran(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch, capsys):
+    """Runs a command line in this process, in an empty folder."""
+    from circsense_cli.main import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(line):
+        capsys.readouterr()
+        return Ran(main(shlex.split(line)), *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def root():
+    return Path(__file__).parent.parent
+
+
+@pytest.fixture(params=["amaranth", "icarus", "verilator"])
+def simulator(request):
+    if request.param == "icarus":
+        request.getfixturevalue("icarus")
+    return request.param
+
+
+@pytest.fixture
+def icarus():
+    """Icarus is optional for users, but CI must never pass without it."""
+    from circsense_sim.simulators import best_simulator
+
+    if best_simulator(0) != "icarus":
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Icarus Verilog is not installed")

@@ -1,0 +1,159 @@
+"""`circsense check` passes what is right, and each simulator catches what is wrong."""
+
+import re
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from amaranth import Signal
+
+from circsense_hw import lfsr
+from faults import plant
+
+CORES = {
+    "ring": "gold:m=3 --columns 40",
+    "walsh": "gold:m=5 --columns 80 --scramble --output-bits 10 --output-shift 4",
+    "banked": "cyclic-devore:p=5,r=2 --reset low",
+    "serial": "ternary-hadamard:q=4,r=1 --unsigned",
+}
+FAILURE = r"FAIL \S+: clock \d+, frame \d+, row \d+: {} expected \S+, actual \S+ \(.*; seed 5\)"
+
+
+@pytest.fixture(autouse=True)
+def short_stimulus(monkeypatch):
+    monkeypatch.setattr("circsense_sim.stimulus.DEFAULT_CLOCKS", 2500)
+
+
+@pytest.mark.parametrize("arch", CORES)
+def test_each_architecture_passes_in_each_simulator(cli, simulator, arch):
+    np.savetxt("own.csv", np.arange(150), "%d")
+    assert cli(f"generate {CORES[arch]} --arch {arch} -o 'my core'").status == 0
+    ran = cli(f"check 'my core' --sim {simulator} --input own.csv --junit out.xml")
+    assert (ran.status, ran.out.split(":")[0]) == (0, f"PASS {simulator}")
+    assert ElementTree.parse("out.xml").find("testsuite").attrib["failures"] == "0"
+
+
+def flipped_bit(top, m, core):
+    m.d.comb += top.m_axis_tdata[3].eq(~core.o.payload.data[3])
+
+
+def late_tlast(top, m, core):
+    late = Signal()
+    m.d.sync += late.eq(core.o.payload.last)
+    m.d.comb += top.m_axis_tlast.eq(late)
+
+
+def lost_clock(top, m, core):
+    """The core refuses input, and takes none, on one clock in 64."""
+    count = Signal(6)
+    m.d.sync += count.eq(count + 1)
+    with m.If(count == 50):
+        m.d.comb += [top.s_axis_tready.eq(0), core.i.valid.eq(0)]
+
+
+@pytest.mark.parametrize(
+    ("fault", "port"),
+    [
+        (flipped_bit, "m_axis_tdata"),
+        ("wrong_tap", "m_axis_tdata"),
+        (late_tlast, "m_axis_tlast"),
+        (lost_clock, "s_axis_tready"),
+    ],
+)
+def test_each_simulator_catches_each_fault(cli, monkeypatch, simulator, fault, port):
+    if fault == "wrong_tap":
+        backward = lfsr.backward
+        monkeypatch.setattr(lfsr, "backward", lambda poly, state: backward(poly ^ 4, state))
+    else:
+        plant(monkeypatch, fault)
+    cli(f"generate {CORES['ring']} --arch ring -o core")
+    waves = fault is flipped_bit
+    ran = cli(f"check core --sim {simulator} --seed 5 --junit out.xml" + " --waves" * waves)
+    assert ran.status == 1
+    assert re.match(FAILURE.format(port), ran.out)
+    assert port in ElementTree.parse("out.xml").find(".//failure").text
+    traces = [path for path in Path("core/results").iterdir() if path.suffix in (".vcd", ".fst")]
+    assert [path.stat().st_size > 1000 for path in traces] == [True] * waves
+
+
+def wrap(body):
+    """Put the generated core inside a top level that drives m_axis_tdata from `word`."""
+    path = Path("core/sampler.v")
+    text = path.read_text()
+    heading = re.search(r"module sampler\((.*)\);", text)
+    top = text[heading.start() : text.index("endmodule")]
+    width = re.search(r"output (\[\d+:0\]) m_axis_tdata", top)[1]
+    edited = top.replace("assign m_axis_tdata =", f"wire {width} word =")
+    path.write_text(text.replace(top, f"{edited}  {body}\n"))
+
+
+def test_an_x_on_a_port_fails_even_while_no_word_is_valid(cli, icarus):
+    cli("generate pn:m=3 -o core")
+    wrap("assign m_axis_tdata = m_axis_tvalid ? word : 'bx;")
+    ran = cli("check core --sim icarus")
+    assert ran.status == 1 and "expected no X or Z, actual XXX" in ran.out
+
+
+def test_a_glitch_during_a_long_stall_is_seen(cli, icarus):
+    cli("generate pn:m=3 -o core")
+    wrap(
+        "reg [8:0] n = 0; always @(posedge clk) n <= m_axis_tready ? 0 : n + 1;"
+        "assign m_axis_tdata = word ^ (n == 200);"
+    )
+    ran = cli("check core --sim icarus")
+    assert ran.status == 1 and "very long back-pressure" in ran.out
+
+
+def test_amaranths_simulator_says_that_it_does_not_see_an_edited_file(cli):
+    cli("generate pn:m=3 -o core")
+    wrap("assign m_axis_tdata = ~word;")
+    ran = cli("check core --sim amaranth")
+    assert "has changed" in ran.err and not Path("core/results").exists()
+    assert cli("check core").status == 1
+
+
+@pytest.mark.parametrize(
+    "arch", ["walsh", *(pytest.param(a, marks=pytest.mark.slow) for a in CORES if a != "walsh")]
+)
+def test_the_netlist_passes(cli, arch):
+    cli(f"generate {CORES[arch]} --arch {arch} --input-bits 6 -o core")
+    ran = cli("check core --netlist")
+    assert (ran.status, ran.out[:18]) == (0, "PASS ice40-netlist")
+
+
+def test_the_netlist_check_sees_what_only_synthesis_sees(cli, icarus):
+    cli("generate pn:m=3 --arch ring --input-bits 4 -o core")
+    wrap(
+        "\n`ifdef SYNTHESIS\nassign m_axis_tdata = ~word;"
+        "\n`else\nassign m_axis_tdata = word;\n`endif"
+    )
+    assert cli("check core --sim icarus").status == 0
+    assert cli("check core --sim icarus --netlist").status == 1
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("missing", "does not exist"),
+        ("core --sim modelsim", "invalid choice"),
+        ("core --seed -1", "nearest valid value is 0"),
+        ("core --input big.csv", "line 2"),
+        ("core --netlist --sim amaranth", "--sim icarus"),
+        ("core --top x", "--rtl"),
+        ("core --junit core/sampler.v", "would be overwritten"),
+    ],
+)
+def test_bad_options_exit_2(cli, options, message):
+    cli("generate pn:m=2 -o core")
+    Path("big.csv").write_text("1\n5000\n3\n")
+    ran = cli(f"check {options}")
+    assert ran.status == 2 and message in ran.err
+
+
+def test_a_missing_simulator_is_named_with_its_mend(cli, monkeypatch, tmp_path):
+    cli("generate pn:m=2 -o core")
+    monkeypatch.setenv("PATH", str(tmp_path))
+    ran = cli("check core --sim icarus")
+    assert ran.status == 2 and "iverilog was not found; install" in ran.err
+    assert cli("check core").out.startswith("PASS amaranth")

@@ -1,0 +1,75 @@
+"""`circsense check --rtl` on the hand-written example, sound and with planted bugs."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from circsense_hw import tools
+
+
+@pytest.fixture
+def check(cli, root):
+    cli("generate pn:m=5,rows=12 -o design")
+
+    def run(*edit, options="--top pn_sampler"):
+        text = (root / "examples/handwritten/pn_sampler.v").read_text()
+        assert not edit or edit[0] in text
+        Path("my core.v").write_text(text.replace(*edit) if edit else text)
+        return cli(f"check design --rtl 'my core.v' {options}")
+
+    return run
+
+
+def test_the_example_finds_its_planted_bug(root):
+    script = root / "examples/handwritten/find_the_bug.sh"
+    status, log = tools.run(["sh", str(script)], root)
+    assert status == 0, log
+    assert "row 7, column 0: expected +1, got -1" in log
+
+
+def test_one_wrong_entry_is_named_and_no_other(check):
+    ran = check("signs[t] ? plus", "signs[t] ^ (t == 6 && column == 17) ? plus")
+    assert ran.status == 1
+    assert re.findall("row .*, column .*", ran.out) == ["row 6, column 17: expected -1, got +1"]
+
+
+def test_a_generated_core_passes_whatever_its_latency(cli):
+    options = "--output-bits 9 --output-shift 4 --reset low"
+    for arch in ("ring", "walsh"):
+        cli(f"generate gold:m=3 --arch {arch} {options} -o {arch}")
+    assert cli("check ring --rtl walsh/sampler.v --sim verilator").status == 0
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("else if (word_taken) shadow", "else if (m_axis_tvalid) shadow", "changed from"),
+        ("(word_taken && m_axis_tlast)", "(m_axis_tvalid && m_axis_tlast)", "tvalid fell"),
+        ("tlast = row == M - 1", "tlast = row == M - 2", "m_axis_tlast is 1"),
+        ("if (frame_ends) m_axis_tvalid <= 1;", "", "hang at clock"),
+        ("if (rst || frame_ends) sum", "if (frame_ends) sum", "is unknown"),
+        ("!(last_column && m_axis_tvalid)", "1", "while stalled"),
+        ("$clog2(N) + 1", "5 - 1", "bits in m_axis_tdata"),
+        ("SUM_BITS-1:0] sum,", "SUM_BITS-4:0] sum; reg signed [SUM_BITS-1:0]", "no wrong entry"),
+    ],
+)
+def test_each_kind_of_bug_is_told_apart(check, icarus, old, new, message):
+    ran = check(old, new)
+    assert ran.status != 0 and message in ran.out + ran.err
+
+
+@pytest.mark.parametrize(
+    ("edit", "options", "message"),
+    [
+        (("endmodule", ""), "--top pn_sampler", "my core.v does not compile"),
+        ((), "--top other", "module other"),
+        (("m_axis_tlast", "m_last"), "--top pn_sampler", "no port m_axis_tlast"),
+        ((), "--top 'a;b'", "not a Verilog identifier"),
+        ((), "--rtl gone.v", "gone.v is not a file"),
+        (("genvar t;", "genvar t; initial #200 $finish;"), "--top pn_sampler", "ended early"),
+    ],
+)
+def test_what_cannot_be_run_exits_2(check, icarus, edit, options, message):
+    ran = check(*edit, options=options)
+    assert ran.status == 2 and message in ran.err

@@ -1,0 +1,57 @@
+"""The stimulus holds what the documentation says it does."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+from circsense import Design, InputError, matrix
+from circsense_sim import stimulus
+from circsense_sim.vectors import steps
+
+
+@pytest.fixture(params=[("ring", 20_000), ("walsh", 20_000), ("serial", 1)])
+def played(request):
+    design = Design(matrix("gold:m=3", 24, scramble=True), arch=request.param[0])
+    return design, list(steps(stimulus.build(design, clocks=request.param[1]).table))
+
+
+def test_the_words_reach_both_extremes(played):
+    design, script = played
+    phi = design.matrix.dense().astype(int)
+    words = [step.m_axis_tdata for step in script if step.takes_word]
+    assert max(words) == np.maximum(phi * 2047, phi * -2048).sum(axis=1).max()
+    assert min(words) == np.minimum(phi * 2047, phi * -2048).sum(axis=1).min()
+
+
+def test_resets_fall_in_mid_frame_and_in_mid_read_out(played):
+    column, moments = 0, []
+    for step in played[1]:
+        if step.reset:
+            moments.append((column, step.row))
+        column = 0 if step.reset else (column + step.s_axis_tvalid * step.s_axis_tready) % 24
+    assert any(column for column, _ in moments) and any(row for _, row in moments)
+
+
+def test_back_pressure_lasts_until_the_input_is_refused(played):
+    design, script = played
+    full = [s.clocks for s in script if s.m_axis_tvalid and not s.m_axis_tready + s.s_axis_tready]
+    assert max(full) > design.latency + 300
+
+
+def test_the_source_obeys_the_stream_rules_and_sometimes_idles(played):
+    for step, following in itertools.pairwise(played[1]):
+        if step.s_axis_tvalid and not step.s_axis_tready and not step.reset:
+            assert following[2:4] == step[2:4]
+    assert any(not step.s_axis_tvalid and step.s_axis_tdata for step in played[1])
+
+
+def test_a_seed_repeats_the_stimulus():
+    design = Design(matrix("pn:m=3"))
+    a, b, c = (stimulus.build(design, seed=seed, clocks=500).table for seed in (1, 1, 2))
+    assert np.array_equal(a, b) and not np.array_equal(a, c)
+
+
+def test_a_check_past_the_limit_is_refused_at_once():
+    with pytest.raises(InputError, match="fewer --columns"):
+        stimulus.build(Design(matrix("gold:m=10")))

@@ -1,0 +1,62 @@
+"""The manual's examples run, its links lead somewhere, and the layers keep their order."""
+
+import doctest
+import importlib
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+import pywt
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+LAYERS = ["model/circsense", "hw/circsense_hw", "sim/circsense_sim", "cli/circsense_cli"]
+BLOCK = re.compile(r"(?ms)^```(python|console)\n(.*?)^```")
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=lambda p: p.name
+)
+def test_examples_run(page, cli, monkeypatch):
+    """Each page starts in a folder that holds only ecg.csv. `sh` blocks are not run."""
+    monkeypatch.setattr("circsense_sim.stimulus.DEFAULT_CLOCKS", 1)
+    np.savetxt("ecg.csv", pywt.data.ecg(), "%d")
+    namespace = {}
+    for language, code in BLOCK.findall(page.read_text("utf-8")):
+        if language == "python":
+            exec(compile(code, page.name, "exec"), namespace)
+        for line in re.findall(r"(?m)^\$ circsense (.*)", code):
+            ran = cli(line)
+            assert ran.status == 0, f"{line}: {ran.out}{ran.err}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", path.read_text("utf-8").lower())
+            assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+
+
+def test_docstring_examples_run():
+    attempted = 0
+    for path in ROOT.glob("model/**/*.py"):
+        if ">>>" in path.read_text("utf-8"):
+            parts = path.relative_to(ROOT / "model").with_suffix("").parts
+            result = doctest.testmod(
+                importlib.import_module(".".join(parts).removesuffix(".__init__"))
+            )
+            assert result.failed == 0
+            attempted += result.attempted
+    assert attempted
+
+
+@pytest.mark.parametrize("level", range(len(LAYERS) - 1))
+def test_imports_run_one_way(level):
+    barred = [Path(layer).name for layer in LAYERS[level + 1 :]] + ["amaranth"] * (level == 0)
+    pattern = re.compile(rf"(?m)^ *(from|import) ({'|'.join(barred)})\b")
+    sources = list((ROOT / LAYERS[level]).rglob("*.py"))
+    assert sources and not [path for path in sources if pattern.search(path.read_text("utf-8"))]
