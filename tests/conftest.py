@@ -1,5 +1,6 @@
 import os
 import shlex
+import subprocess
 from pathlib import Path
 from typing import NamedTuple
 
@@ -25,6 +26,23 @@ def cli(tmp_path, monkeypatch, capsys):
     def run(line):
         capsys.readouterr()
         return Ran(main(shlex.split(line)), *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def shell(tmp_path):
+    """Runs a tool with Verilator from its wheel on the PATH."""
+    from circsense_sim.simulators import verilator_environment
+
+    (tmp_path / "bin").mkdir()
+    environment = os.environ | verilator_environment(tmp_path / "bin")
+
+    def run(*command, cwd=tmp_path):
+        done = subprocess.run(
+            list(map(str, command)), cwd=cwd, env=environment, text=True, capture_output=True
+        )
+        return done.returncode, done.stdout + done.stderr
 
     return run
 

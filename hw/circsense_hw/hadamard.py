@@ -101,9 +101,10 @@ class HadamardTransform(Component):
             m.d.sync += position.eq(position + 1)
         longest = 1 << self._order - 1
         if longest > _LONGEST_SHIFT_REGISTER:
-            now = Signal(range(longest), reset_less=True)
-            m.d.sync += now.eq(now + 1)
-            earlier = delayed(m, delayed(m, now, "previous"), "earlier")
+            now = Signal(range(longest), init=2, reset_less=True)
+            previous = Signal(range(longest), init=1, reset_less=True)
+            m.d.sync += [now.eq(now + 1), previous.eq(now)]
+            earlier = delayed(m, previous, "earlier")
 
         # The longest line comes first, where the words are narrowest.
         word, second_half = self.i.payload, position[-1]

@@ -45,7 +45,8 @@ def one_hot_select(select: Value, choices: Iterable[Value]) -> Value:
 
 def add_with_carry(a: Value, b: Value, carry: Value) -> Value:
     """a + b + carry in the width of `a` and `b`, on one carry chain."""
-    return (Cat(carry, a) + Cat(carry, b))[1 : len(a) + 1]
+    # Not `carry` in both: nextpnr can loop for ever on an iCE40 carry cell fed twice by one net.
+    return (Cat(1, a) + Cat(carry, b))[1 : len(a) + 1]
 
 
 def delayed(m: Module, value: Value, name: str, *, reset: bool = False) -> Signal:

@@ -11,7 +11,6 @@ import pytest
 from circsense import Design, matrix
 from circsense_hw import to_verilog, tools
 from circsense_sim.generate import generate
-from circsense_sim.simulators import verilator_environment
 
 CORES = {
     "ring_code": ("gold:m=3", None, {"arch": "ring", "output_bits": 5, "output_shift": 3}),
@@ -33,21 +32,6 @@ def folders(tmp_path_factory):
         phi = matrix(spec, columns, scramble="least" not in name)
         generate(Design(phi, name=name, **options), parent / name)
     return parent
-
-
-@pytest.fixture
-def shell(tmp_path):
-    """Runs a tool with Verilator from its wheel on the PATH."""
-    (tmp_path / "bin").mkdir()
-    environment = os.environ | verilator_environment(tmp_path / "bin")
-
-    def run(*command, cwd=tmp_path):
-        done = subprocess.run(
-            list(map(str, command)), cwd=cwd, env=environment, text=True, capture_output=True
-        )
-        return done.returncode, done.stdout + done.stderr
-
-    return run
 
 
 @pytest.mark.parametrize("name", CORES)
@@ -97,7 +81,8 @@ def test_the_testbench_fails_on_a_wrong_word_and_without_vectors(
         request.getfixturevalue("icarus")
         build, bench = ["iverilog", "-o", "bench"], ["vvp", "bench"]
     else:
-        build, bench = ["verilator", "--binary", "--top-module", "flow_tb"], ["obj_dir/Vflow_tb"]
+        build = ["verilator", "--binary", "-CFLAGS", "-std=c++20", "--top-module", "flow_tb"]
+        bench = ["obj_dir/Vflow_tb"]
     assert shell(*build, *sources)[0] == 0
     good = folders / "flow" / "flow_vectors.hex"
     status, log = shell(*bench, f"+vectors={good}")

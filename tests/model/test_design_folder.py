@@ -28,7 +28,7 @@ def folder(tmp_path):
 
 
 def rewrite(folder):
-    design = Design(matrix("pn:m=3"), name="new")
+    design = Design(matrix("pn:m=3"), name="fresh")
     design_folder.write(folder, design, {"new.v": "three", "shared.sdc": "four"})
 
 
@@ -44,7 +44,7 @@ def test_a_format_1_design_and_its_measurements_open_unchanged(cli):
     assert np.array_equal(design.sample(x), stored)
     for name in ("y.csv", "y.npy"):
         assert cli(f"recover '{FORMAT_1}' '{FORMAT_1 / name}' -o x.npy").status == 0
-        assert np.abs(np.load("x.npy") - x).max() < 1
+        assert np.abs(np.load("x.npy") - x).max() < 2  # a step of the shifted words
     assert cli(f"sample '{FORMAT_1}' '{FORMAT_1}/x.csv' -o y.csv").status == 0
     assert Path("y.csv").read_text() == (FORMAT_1 / "y.csv").read_text()
 

@@ -87,10 +87,13 @@ def test_a_slice_of_the_sweep(spec, arch, tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(1, 4))
 @pytest.mark.parametrize(("spec", "arch"), cases(SMALLEST + MIDDLING + LARGER))
-def test_the_sweep(spec, arch, seed, tmp_path, icarus):
+def test_the_sweep(spec, arch, seed, tmp_path, icarus, shell):
     simulator = "amaranth" if seed == 3 else "icarus"
     design = random_design(spec, arch, seed, longest=800 if seed == 3 else 3500)
     assert_passes(design, simulator, tmp_path, 3000)
+    if simulator == "icarus":
+        status, log = shell("verilator", "--lint-only", "-Wall", "core.v")
+        assert status == 0, log
 
 
 @pytest.mark.slow

@@ -161,7 +161,7 @@ class GraphEntries(Component):
         start = self._rotated_group(m, walk, value) if cyclic else times(x.value, q)
         m.d.comb += [
             self.row.eq(start + value),
-            self.negative.eq(source.negative.bit_select(x.value, 1)),
+            self.negative.eq((source.negative >> x.value)[0]),
             self.last.eq(x.last),
         ]
         return m
