@@ -59,6 +59,8 @@ def verilator_environment(folder: Path) -> dict[str, str]:
     return {
         "PATH": os.pathsep.join([str(folder), tools.search_path()]),
         "VERILATOR_ROOT": str(root),
+        # Most of a build is Verilator's own library, which is the same every time.
+        "OBJCACHE": os.environ.get("OBJCACHE", "ccache" if shutil.which("ccache") else ""),
         # The wheel's makefile lacks the first two, and large designs then fail to link. Code that
         # runs once is not worth optimising.
         "MAKEFLAGS": f"CFG_CXXFLAGS_PCH_I=-include PYTHON3={sys.executable} "

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import reference
 from circsense_hw import tools
 
 
@@ -31,7 +32,8 @@ def test_the_example_finds_its_planted_bug(root):
 def test_one_wrong_entry_is_named_and_no_other(check):
     ran = check("signs[t] ? plus", "signs[t] ^ (t == 6 && column == 17) ? plus")
     assert ran.status == 1
-    assert re.findall("row .*, column .*", ran.out) == ["row 6, column 17: expected -1, got +1"]
+    assert reference.code(0x25, 1, 31)[6, 17] == 1
+    assert re.findall("row .*, column .*", ran.out) == ["row 6, column 17: expected +1, got -1"]
 
 
 def test_a_generated_core_passes_whatever_its_latency(cli):
