@@ -1,0 +1,74 @@
+"""Finding the different specs that fit a budget, and weighing them."""
+
+import bisect
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+import numpy as np
+
+from ..analysis.coherence import Coherence, guaranteed_sparsity
+from ..limits import MAX_ROWS
+from ..matrices import FAMILIES, matrix, restore
+
+_COMPARED_ENTRIES = 1 << 22
+
+
+def nearest_budget(columns: int, sparsity: int | None) -> int | None:
+    """The least `max_rows` at which `plan` finds a matrix, if there is one."""
+
+    def fits(budget: int) -> bool:
+        return any(fitting(columns, budget, sparsity or 1))
+
+    high = next((1 << k for k in range(MAX_ROWS.bit_length()) if fits(1 << k)), None)
+    return high and bisect.bisect_left(range(high), True, lo=high // 2, key=fits)
+
+
+def best_guarantee(columns: int, max_rows: int | None) -> int:
+    """The greatest `sparsity` at which `plan` finds a matrix; 0 if there is none."""
+    specs = fitting(columns, max_rows or columns - 1, 1)
+    return max((weigh(spec, columns).sparsity for spec in specs), default=0)
+
+
+@dataclass(frozen=True)
+class _Merit:
+    rows: int
+    coherence: Coherence
+    sparsity: int
+    polynomials: dict[str, int]
+
+
+@lru_cache(maxsize=1024)
+def weigh(spec: str, columns: int) -> _Merit:
+    phi = matrix(spec, columns)
+    mu = Coherence.of(phi)
+    return _Merit(phi.rows, mu, guaranteed_sparsity(phi, mu), phi.polynomials)
+
+
+def fitting(columns: int, budget: int, sparsity: int) -> Iterator[str]:
+    for family in FAMILIES.values():
+        for spec in family.planning_specs(columns, min(budget, MAX_ROWS)):
+            if weigh(spec, columns).sparsity >= sparsity:
+                yield spec
+
+
+def distinct(specs: Iterator[str], columns: int) -> list[str]:
+    """The specs in order of merit, keeping the first of those that give one matrix."""
+
+    def rank(spec: str) -> tuple[float, int]:
+        merit = weigh(spec, columns)
+        return merit.coherence.value, merit.rows
+
+    @cache
+    def fingerprint(spec: str) -> int:
+        # All columns if they are few. Different constructions differ in most, so a sample serves.
+        phi = restore(spec, columns, False, weigh(spec, columns).polynomials)
+        count = min(columns, _COMPARED_ENTRIES // phi.rows)
+        chosen = np.random.default_rng(0).choice(columns, count, replace=False)
+        return hash(phi.take(chosen).tobytes())
+
+    kept: list[str] = []
+    for spec in sorted(specs, key=rank):
+        if not any(rank(k) == rank(spec) and fingerprint(k) == fingerprint(spec) for k in kept):
+            kept.append(spec)
+    return kept
