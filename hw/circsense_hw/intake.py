@@ -6,6 +6,7 @@ from amaranth.lib.wiring import Component, In, Out
 from circsense.lfsr import SCRAMBLE_POLYNOMIAL, SCRAMBLE_SEED
 
 from .lfsr import forward
+from .logic import held
 
 
 class Intake(Component):
@@ -19,8 +20,8 @@ class Intake(Component):
 
     def __init__(self, shape: Shape, *, scramble: bool) -> None:
         self._scramble = scramble
-        held = signed(shape.width + 1) if scramble else shape
-        super().__init__({"take": In(1), "last": In(1), "i": In(shape), "o": Out(held)})
+        wider = signed(shape.width + 1) if scramble else shape
+        super().__init__({"take": In(1), "last": In(1), "i": In(shape), "o": Out(wider)})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -34,8 +35,5 @@ class Intake(Component):
             # −x is ~(x − 1). Inverting after the carry chain, not before it, saves a LUT a bit.
             minus_one = signs[0].as_signed()
             sample = (sample + minus_one) ^ minus_one
-        held = Signal.like(self.o, name="held", reset_less=True)
-        with m.If(self.take):
-            m.d.sync += held.eq(sample)
-        m.d.comb += self.o.eq(held)
+        m.d.comb += self.o.eq(held(m, sample[: len(self.o)], self.take, "sample"))
         return m

@@ -56,6 +56,14 @@ def delayed(m: Module, value: Value, name: str, *, reset: bool = False) -> Signa
     return register
 
 
+def held(m: Module, value: Value, load: Value, name: str) -> Signal:
+    """`value` as it was on the last clock with `load`."""
+    register = Signal(value.shape(), name=name, reset_less=True)
+    with m.If(load):
+        m.d.sync += register.eq(value)
+    return register
+
+
 def named(m: Module, value: Value, name: str) -> Signal:
     """`value` as a wire, built once however often it is used."""
     wire = Signal(value.shape(), name=name)

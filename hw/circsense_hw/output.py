@@ -8,6 +8,8 @@ from amaranth.lib.wiring import Component, In, Out
 
 from circsense import Design
 
+from .logic import held
+
 
 def word_layout(design: Design) -> data.StructLayout:
     return data.StructLayout({"data": signed(design.output_bits), "last": 1, "saturated": 1})
@@ -66,11 +68,8 @@ class Output(Component):
 
         word = self.word
         for k, step in enumerate(steps, start=1):
-            result = step(word)
-            word = Signal(result.shape(), name=f"word{k}", reset_less=True)
             # Loading only real words keeps the unknown contents of a RAM off the ports.
-            with m.If(moving[k] & valid[k - 1]):
-                m.d.sync += word.eq(result)
+            word = held(m, step(word), moving[k] & valid[k - 1], f"word{k}")
         m.d.comb += [
             self.room.eq(moving[0]),
             self.o.valid.eq(valid[-1]),

@@ -14,7 +14,10 @@ from .graphs import CyclicColumns, GraphEntries
 
 
 def whole_columns(matrix: Matrix) -> Component:
-    """A column a step: `bits` is 1 where the entry is 1. The rest are −1 if `bipolar`, else 0."""
+    """A column a step: `bits` is 1 where the entry is 1. The rest are −1 if `bipolar`, else 0.
+
+    The attribute `first` lists the bits of column 0.
+    """
     if isinstance(matrix, CodeMatrix):
         return CodeColumns(matrix)
     assert isinstance(matrix, GraphMatrix)

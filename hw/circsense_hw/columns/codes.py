@@ -23,6 +23,7 @@ class CodeColumns(Component):
 
     def __init__(self, matrix: CodeMatrix) -> None:
         self._matrix = matrix
+        self.first = unroll(matrix.poly, [1] * matrix.m, matrix.rows)
         super().__init__({"step": In(1), "bits": Out(matrix.rows), "last": Out(1)})
 
     def elaborate(self, platform: object) -> Module:
@@ -32,7 +33,7 @@ class CodeColumns(Component):
         m.d.comb += rotation.step.eq(self.step)
         sequence = rotation.state
         if matrix.rows > matrix.m:
-            first = unroll(matrix.poly, [1] * matrix.m, matrix.rows)[matrix.m :]
+            first = self.first[matrix.m :]
             tail = Signal(len(first), init=sum(bit << k for k, bit in enumerate(first)))
             with m.If(self.step & ~rotation.last):
                 m.d.sync += tail.eq(Cat(sequence[-1], tail))

@@ -107,6 +107,8 @@ class CyclicColumns(Component):
 
     def __init__(self, matrix: GraphMatrix) -> None:
         self._matrix = matrix
+        p = matrix.q
+        self.first = [int(y == x * x % p) for x in range(p) for y in range(p)]
         super().__init__({"step": In(1), "bits": Out(matrix.rows)})
 
     def elaborate(self, platform: object) -> Module:
