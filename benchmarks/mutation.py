@@ -17,7 +17,7 @@ import numpy as np
 
 from circsense import Design, matrix
 from circsense_hw import to_verilog, tools
-from circsense_hw.top import ports
+from circsense_hw.top import ports, reset_name
 from circsense_sim import frames, stimulus
 from circsense_sim.check import check_verilog
 from circsense_sim.driver import Driver
@@ -76,7 +76,11 @@ def miter(design):
     """Both cores on the same inputs; `differ` is high if any port that counts is not equal."""
     inputs = [port for port in ports(design) if port.direction == "input"]
     outputs = [port for port in ports(design) if port.direction == "output"]
-    lines = [f"module miter({''.join(f'input {p.bits} {p.name}, ' for p in inputs)}output differ);"]
+    reset = reset_name(design)
+    free = "".join(f"input {p.bits} {p.name}, " for p in inputs if p.name != reset)
+    # The reset is as free as any input, but rare, so that random simulation sees whole frames.
+    lines = [f"module miter({free}input [7:0] dice, output differ);"]
+    lines.append(f"wire {reset} = {'&' if design.reset == 'high' else '|'}dice;")
     for side in ("good", "bad"):
         lines += [f"wire {port.bits} {side}_{port.name};" for port in outputs]
         links = [f".{p.name}({p.name})" for p in inputs]
@@ -103,10 +107,11 @@ def model_check(design, good, bad):
             folder,
         )
         abc = tools.require("berkeley-abc", "install the Debian package berkeley-abc")
-        _, log = tools.run([abc, "-c", "read miter.aig; dprove -T 300; print_status"], folder)
-    if "Status = 0" in log:
-        return "missed"
-    return "equivalent" if "Status = 1" in log else "undecided"
+        for engine in ("sim3 -T 3", "dprove -T 60"):
+            _, log = tools.run([abc, "-c", f"read miter.aig; {engine}; print_status"], folder)
+            if "Status = 0" in log or "Status = 1" in log:
+                return "missed" if "Status = 0" in log else "equivalent"
+    return "undecided"
 
 
 def judge(job):

@@ -13,3 +13,7 @@ def plant(monkeypatch, bug):
         return m
 
     monkeypatch.setattr(Top, "elaborate", faulty)
+
+
+def no_tlast(top, m, core):
+    m.d.comb += top.m_axis_tlast.eq(0)

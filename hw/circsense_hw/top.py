@@ -26,8 +26,13 @@ def reset_name(design: Design) -> str:
     return "rst" if design.reset == "high" else "rst_n"
 
 
+def bus_bits(bits: int) -> int:
+    """TDATA is padded to whole bytes."""
+    return bits + -bits % 8
+
+
 def ports(design: Design) -> list[Port]:
-    """The top level's ports, in order. TDATA is padded to whole bytes."""
+    """The top level's ports, in order."""
     sample_bits, word_bits = design.input_bits, design.output_bits
     kind = "signed" if design.input_signed else "unsigned"
     sample = f"a sample: the low {sample_bits} bits, {kind}; other bits are ignored"
@@ -35,10 +40,10 @@ def ports(design: Design) -> list[Port]:
     listed = [
         Port("clk", "input", 1, "everything happens on its rising edge"),
         Port(reset_name(design), "input", 1, f"synchronous reset, active {design.reset}"),
-        Port("s_axis_tdata", "input", sample_bits + -sample_bits % 8, sample),
+        Port("s_axis_tdata", "input", bus_bits(sample_bits), sample),
         Port("s_axis_tvalid", "input", 1, "a sample is offered"),
         Port("s_axis_tready", "output", 1, "the core can take it"),
-        Port("m_axis_tdata", "output", word_bits + -word_bits % 8, word),
+        Port("m_axis_tdata", "output", bus_bits(word_bits), word),
         Port("m_axis_tvalid", "output", 1, "a word is offered, and holds still until taken"),
         Port("m_axis_tready", "input", 1, "the receiver can take it"),
         Port("m_axis_tlast", "output", 1, "this is the frame's last word"),

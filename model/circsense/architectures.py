@@ -61,7 +61,7 @@ def _banked(matrix: GraphMatrix) -> Timing:
 
 
 def _serial(matrix: Matrix) -> Timing:
-    nonzeros = round(matrix.norm**2)
+    nonzeros = matrix.column_weight
     return Timing(
         rows=matrix.rows,
         columns=matrix.columns,

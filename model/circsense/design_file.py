@@ -1,5 +1,6 @@
-"""design.json: all that is needed to rebuild a design's model. docs/formats.md describes it."""
+"""design.json: all that is needed to rebuild a design's model. docs/flows.md describes it."""
 
+import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -34,6 +35,7 @@ _KEY_TYPES = {
     "latency": int,
     "polynomials": dict,
     "files": dict,
+    "checksum": str,
 }
 
 
@@ -55,7 +57,7 @@ class StoredDesign:
 
 
 def _describe(design: Design) -> dict[str, Any]:
-    return {
+    described = {
         "format": FORMAT,
         "name": design.name,
         "matrix": design.matrix.spec,
@@ -73,6 +75,9 @@ def _describe(design: Design) -> dict[str, Any]:
         "latency": design.latency,
         "polynomials": dict(sorted(design.matrix.polynomials.items())),
     }
+    # A changed flag or polynomial would describe another valid design, and decode to nonsense.
+    canonical = json.dumps(described, sort_keys=True).encode()
+    return {**described, "checksum": hashlib.sha256(canonical).hexdigest()[:16]}
 
 
 def dumps(design: Design, files: Mapping[str, str]) -> str:

@@ -29,7 +29,7 @@ super supply0 supply1 sync_accept_on sync_reject_on table tagged task this throu
 timeprecision timeunit tran tranif0 tranif1 tri tri0 tri1 triand trior trireg type typedef union
 unique unique0 unsigned until until_with untyped use uwire var vectored virtual void wait wait_order
 wand weak weak0 weak1 while wildcard wire with within wor xnor xor
-bool mailbox process semaphore std wone wreal
+TOP bool mailbox process semaphore std wone wreal
 """
 _PORT = re.compile(r"clk|rst|rst_n|[sm]_axis_t(data|valid|ready|last|user)")
 

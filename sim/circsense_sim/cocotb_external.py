@@ -15,6 +15,9 @@ from .cocotb_support import job_folder, ports_suit, read_job, write_verdict
 from .diagnosis import wrong_entries
 from .frames import Frames
 
+# A stalled receiver is sent enough frames to overfill an output FIFO of this size.
+_FLOOD_WORDS, _FLOOD_SAMPLES = 1024, 16384
+
 Scene = tuple[str, Frames, dict[str, Any]]
 
 
@@ -29,8 +32,9 @@ def _scenes(design: Design, rng: np.random.Generator) -> Iterator[Scene]:
     yield "extreme frames", frames.extremes(design, 2 * count, rng), {}
     stalls = {"offer": 0.7, "accept": 0.6}
     yield "idle input and short back-pressure", frames.noise(design, count, rng), stalls
-    stall = {"first_stall": 3 * columns + rows + 300}
-    yield "very long back-pressure", frames.noise(design, 3, rng), stall
+    flood = max(3, min(_FLOOD_WORDS // rows + 3, _FLOOD_SAMPLES // columns))
+    stall = {"first_stall": columns + rows + 300}
+    yield "very long back-pressure", frames.noise(design, flood, rng), stall
     yield "noise in the input's padding", frames.noise(design, 1, rng), {"noisy_padding": True}
     for moment, counts in [("frame", (columns // 2, 0)), ("read-out", (columns, rows // 2))]:
         yield f"a reset in mid-{moment}", frames.noise(design, 1, rng), {"stop_after": counts}

@@ -19,6 +19,12 @@ class Violation(Exception):
     """The sampler broke a stream rule or hung."""
 
 
+class _Bus(AxiStreamBus):
+    """The contract's signals alone, whatever others the sampler has."""
+
+    _optional_signals = ("tvalid", "tready")
+
+
 class Link:
     """Sends frames and collects words. Each call to `exchange` sets its own idling and stalling."""
 
@@ -33,7 +39,7 @@ class Link:
             self._word_ports.append(dut.m_axis_tuser)
         logging.getLogger(f"cocotb.{dut._name}").setLevel(logging.ERROR)
         timing = (dut.clk, self._reset, self._active)
-        source_bus, sink_bus = (AxiStreamBus.from_prefix(dut, p) for p in ("s_axis", "m_axis"))
+        source_bus, sink_bus = (_Bus.from_prefix(dut, p) for p in ("s_axis", "m_axis"))
         self._source = AxiStreamSource(source_bus, *timing, byte_lanes=1)
         self._sink = AxiStreamSink(sink_bus, *timing, byte_lanes=1)
         dut.s_axis_tdata.value = 0
@@ -66,8 +72,8 @@ class Link:
     ) -> Frames:
         """The words for `frames` and their saturation flags, K × M × 2.
 
-        The first word is left waiting for `first_stall` clocks. With `stop_after` it returns early,
-        once so many samples and words have been transferred.
+        The first word is left waiting until no sample has been taken for `first_stall` clocks. With
+        `stop_after` it returns early, once so many samples and words have been transferred.
         """
         design, bus = self._design, len(self._dut.s_axis_tdata)
         rows, kept = design.matrix.rows, design.input_bits if noisy_padding else bus
@@ -75,31 +81,32 @@ class Link:
         samples = [x % (1 << kept) | noise(bus - kept) << kept for x in frames.ravel().tolist()]
         self._source.send_nowait(AxiStreamFrame(samples))
         goal = stop_after or (len(samples), len(frames) * rows)
-        taken, idle = 0, 0
+        taken, idle, stall = 0, 0, first_stall
         words: list[tuple[int | str, ...]] = []
         while taken < goal[0] or len(words) < goal[1]:
             self._source.pause = self._random.random() >= offer
-            self._sink.pause = first_stall > 0 or self._random.random() >= accept
+            self._sink.pause = stall > 0 or self._random.random() >= accept
             await self._tick()
             took, word, accepted = self._watch(len(words))
             taken += took
             if word is not None:
                 if len(words) >= len(frames) * rows:
                     raise self._violation(len(words), "a word came that no frame accounts for")
-                first_stall -= 1
+                stall = first_stall if took and stall > 0 else stall - 1
                 if accepted:
                     words.append((word[0], word[2] if design.rounded else 0))
             idle = 0 if took or word is not None else idle + 1
             if idle > self._patience:
-                hint = "; m_axis_tvalid must not wait for m_axis_tready" * (first_stall > 0)
+                hint = "; m_axis_tvalid must not wait for m_axis_tready" * (stall > 0)
                 raise Violation(
                     f"hang at clock {self.clock}: nothing moved for {self._patience} clocks, with "
                     f"{taken} of {len(samples)} samples taken and {len(words)} of "
                     f"{len(frames) * rows} words out{hint} (--patience allows longer)"
                 )
+        # Without tlast the sink makes a frame of every word; they were read above.
         self._sink.clear()
         whole = len(words) // rows
-        return np.array(words[: whole * rows], np.int64).reshape(whole, rows, 2)
+        return np.array(words[: whole * rows], object).reshape(whole, rows, 2)
 
     async def expect_silence(self, clocks: int) -> None:
         for _ in range(clocks):

@@ -8,6 +8,7 @@ import numpy as np
 
 from circsense import Design
 from circsense.cycle import CycleModel
+from circsense_hw.top import bus_bits
 
 from .vectors import Step, Vectors
 
@@ -20,9 +21,10 @@ class Driver:
         self.offer = self.accept = 1.0
         self._design, self._seed = design, seed
         self._random = random.Random(seed)
-        self._bus_bits = design.input_bits + -design.input_bits % 8
+        self._bus_bits = bus_bits(design.input_bits)
         self._table = array("q")
         self._scenes: list[str] = []
+        self._origins: list[str] = []
         self._queue: list[int] = []
         self._offered: int | None = None  # the bus value, which must hold until it is taken
 
@@ -61,7 +63,7 @@ class Driver:
 
     def vectors(self) -> Vectors:
         table = np.frombuffer(self._table, np.int64).reshape(-1, len(Step._fields))
-        return Vectors(table, self._scenes, self._seed)
+        return Vectors(table, self._scenes, self._origins, self._seed)
 
     def _step(self, longest: int | None, *, reset: bool = False) -> None:
         model, chance = self.model, self._random.random
@@ -91,6 +93,8 @@ class Driver:
         model.wait(clocks - 1)
         sample = self._queue[-1] if offering else None
         model.tick(sample=sample, output_ready=accepting, reset=reset)
+        if model.frames > len(self._origins):
+            self._origins.append(self._scenes[-1])
         if offering and ready:
             self._queue.pop()
             self._offered = None

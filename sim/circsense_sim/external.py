@@ -37,6 +37,7 @@ def check_rtl(
     if patience is None:
         # Time for a core that stores a frame and then does one addition a clock.
         patience = 2000 + min(2 * design.matrix.rows * design.matrix.columns, 200_000)
+        patience += design.latency + design.timing.frame_pause
     widths = {port.name: port.width for port in ports(design)}
     widths |= {"s_axis_tdata": design.input_bits, "m_axis_tdata": design.output_bits}
     job = {

@@ -60,7 +60,7 @@ def prove_rule(design: Design, verilog: str, rule: str) -> Outcome:
     links = [
         f"connect -nounset -set {local} dut.core.{path}" for local, (path, _) in probes.items()
     ]
-    fault = _solve(verilog, harness, mode="prove", depth=3, links=links)
+    fault = _solve(design.name, verilog, harness, mode="prove", depth=3, links=links)
     if fault:
         return Outcome(f"formal-{rule}", False, f"not proved that {claim}: {fault}")
     return Outcome(f"formal-{rule}", True, f"proved by induction on this Verilog: {claim}")
@@ -90,7 +90,7 @@ def bound_product(design: Design, verilog: str, subject: str) -> Outcome:
     plus, minus = (sum(1 << int(k) for k in np.flatnonzero(entries == e)) for e in (1, -1))
     harness = render("product.sv", design, package="circsense_sim", plus=plus, minus=minus)
     depth = product_depth(design)
-    fault = _solve(verilog, harness, mode="bmc", depth=depth)
+    fault = _solve(design.name, verilog, harness, mode="bmc", depth=depth)
     claim = f"y = Phi x for every input and stall within {depth} clocks of power-up, on {subject}"
     return Outcome("formal-product", not fault, f"{fault or 'bounded, not proved'}: {claim}")
 
@@ -126,7 +126,7 @@ def stand_in(design: Design) -> Design:
 
 
 def _solve(
-    verilog: str, harness: str, *, mode: str, depth: int, links: Sequence[str] = ()
+    name: str, verilog: str, harness: str, *, mode: str, depth: int, links: Sequence[str] = ()
 ) -> str | None:
     """None if every assertion holds, else what went wrong."""
     require_tools()
@@ -140,13 +140,13 @@ smtbmc yices
 [script]
 read_verilog core.v
 read_verilog -sv -formal harness.sv
-hierarchy -top harness
+hierarchy -top {name}_harness
 proc
 flatten
-cd harness
+cd {name}_harness
 {"; ".join(links)}
 cd
-prep -top harness
+prep -top {name}_harness
 memory_map
 opt -fast
 [files]
@@ -154,14 +154,14 @@ core.v
 harness.sv
 """
     with tools.workspace() as folder:
-        for name, text in [("core.v", verilog), ("harness.sv", harness), ("job.sby", job)]:
-            (folder / name).write_text(text, encoding="utf-8")
+        for file, text in [("core.v", verilog), ("harness.sv", harness), ("job.sby", job)]:
+            (folder / file).write_text(text, encoding="utf-8")
         program = tools.require(_SBY[0], tools.install_hint("formal"))
         _, log = tools.run([program, *_SBY[1:], "job.sby"], folder)
     if "Failed to parse set rhs" in log:
         return "the Verilog lacks the flow control that `generate` writes, which the proof rests on"
     status = re.search(r"DONE \((\w+)", log)
-    broken = ", ".join(sorted(set(re.findall(r"Assert failed in harness: (\S+)", log))))
+    broken = ", ".join(sorted(set(re.findall(r"Assert failed in \S+: (\S+)", log))))
     match status and status[1]:
         case "PASS":
             return None

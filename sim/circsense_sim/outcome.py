@@ -19,21 +19,36 @@ class Outcome:
     def __str__(self) -> str:
         return f"{'PASS' if self.passed else 'FAIL'} {self.name}: {self.detail}"
 
+    @property
+    def record_name(self) -> str:
+        """A failure is kept apart, so that a pass on other stimulus does not erase it."""
+        return f"check-{self.name}" + ("" if self.passed else "-failed")
+
     def record(self) -> dict[str, object]:
         return {"name": self.name, "passed": self.passed, "detail": self.detail}
 
 
-def junit_xml(suite: str, outcomes: Sequence[Outcome]) -> bytes:
+def junit_xml(suite: str, outcomes: Sequence[Outcome], error: str | None = None) -> bytes:
+    """`error` is what kept a further check from running."""
     failures = sum(not outcome.passed for outcome in outcomes)
-    counts = {"tests": str(len(outcomes)), "failures": str(failures), "errors": "0"}
+    errors = int(error is not None)
+    counts = {"tests": str(len(outcomes) + errors), "failures": str(failures)}
+    counts["errors"] = str(errors)
     root = ElementTree.Element("testsuites", counts)
     parent = ElementTree.SubElement(root, "testsuite", counts, name=suite)
     for outcome in outcomes:
         case = ElementTree.SubElement(parent, "testcase", classname=suite, name=outcome.name)
-        text = "".join(c if c.isprintable() or c == "\n" else "?" for c in outcome.detail)
+        text = _printable(outcome.detail)
         if outcome.passed:
             ElementTree.SubElement(case, "system-out").text = text
         else:
             ElementTree.SubElement(case, "failure", message=text.partition("\n")[0]).text = text
+    if error is not None:
+        case = ElementTree.SubElement(parent, "testcase", classname=suite, name="tools")
+        ElementTree.SubElement(case, "error", message=_printable(error))
     ElementTree.indent(root)
     return bytes(ElementTree.tostring(root, encoding="utf-8", xml_declaration=True)) + b"\n"
+
+
+def _printable(text: str) -> str:
+    return "".join(c if c.isprintable() or c == "\n" else "?" for c in text)

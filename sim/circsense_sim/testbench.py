@@ -2,7 +2,7 @@
 
 from circsense import Design
 from circsense_hw.render import render
-from circsense_hw.top import ports
+from circsense_hw.top import bus_bits
 
 from . import stimulus
 from .vectors import steps
@@ -18,8 +18,7 @@ def fits(design: Design) -> bool:
 def testbench_files(design: Design) -> dict[str, str]:
     """The testbench and its vectors, by file name."""
     vectors = stimulus.build(design, clocks=_CLOCKS)
-    widths = {port.name: port.width for port in ports(design)}
-    sample_bits, word_bits = widths["s_axis_tdata"], widths["m_axis_tdata"]
+    sample_bits, word_bits = bus_bits(design.input_bits), bus_bits(design.output_bits)
     lines = []
     for step in steps(vectors.table):
         driven = step.reset << 2 | step.s_axis_tvalid << 1 | step.m_axis_tready

@@ -62,10 +62,12 @@ class Replay(NamedTuple):
 
 @dataclass(frozen=True)
 class Vectors:
-    """`table` has a `Step` in each row; `scenes` names the parts of the stimulus."""
+    """`table` has a `Step` in each row; `scenes` names the parts of the stimulus, and
+    `origins` the one that sent each frame."""
 
     table: NDArray[np.int64]
     scenes: list[str]
+    origins: list[str]
     seed: int
 
     @property
@@ -87,10 +89,13 @@ class Vectors:
         assert port is not None
         name = OUTPUTS[port]
         expected = getattr(step, name) if step.m_axis_tvalid or port < 2 else "no X or Z"
+        scene = self.scenes[step.scene]
+        if step.m_axis_tvalid and self.origins[step.frame] != scene:
+            scene = f"a frame of {self.origins[step.frame]}, read during {scene}"
         return (
             f"clock {mismatch.clock}, frame {step.frame}, row {step.row}: {name} expected "
             f"{expected}, actual {mismatch.seen[port]} "
-            f"({self.scenes[step.scene]}; seed {self.seed})"
+            f"({scene}; seed {self.seed})"
         )
 
 

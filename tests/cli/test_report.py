@@ -9,6 +9,7 @@ import pytest
 from circsense import Design, matrix
 from circsense.architectures import suitable
 from circsense_cli.waveform import SIGNALS, one_frame
+from faults import no_tlast, plant
 
 
 @pytest.fixture
@@ -51,6 +52,14 @@ def test_stored_text_stays_text_and_a_damaged_result_is_passed_over(cli, page):
     path.write_text(json.dumps(json.loads(path.read_text()) | {"detail": "<script>"}))
     Path("core/results/synth-x.json").write_text("{")
     assert "&lt;script&gt;" in page()
+
+
+def test_a_later_pass_does_not_erase_a_failure(cli, page, monkeypatch):
+    with monkeypatch.context() as patch:
+        plant(patch, no_tlast)
+        assert cli("check core --sim amaranth").status == 1
+    assert cli("check core --sim amaranth").status == 0
+    assert re.findall("PASS|FAIL", page()) == ["FAIL", "PASS"]
 
 
 def test_the_users_own_report_is_not_overwritten(cli, page):

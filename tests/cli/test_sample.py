@@ -75,3 +75,9 @@ def test_a_signal_must_be_a_file(capsys, signal, message):
     assert main(["sample", "core", signal, "-o", "new/y.csv"]) == 2
     assert message in capsys.readouterr().err
     assert not Path("new").exists()
+
+
+def test_words_that_use_few_of_their_bits_are_pointed_out(capsys):
+    make_core(input_bits=24, output_bits=12)
+    assert main(["sample", "core", "x.csv", "-o", "y.csv"]) == 0
+    assert "use only 1 of their 12 bits" in capsys.readouterr().err

@@ -71,6 +71,8 @@ def test_a_stored_design_opens_without_galois():
         ({"polynomials": {"poly": 31, "mask": 7}}, "damaged.*polynomials"),
         ({"polynomials": {"poly": 19, "mask": 5}}, "damaged.*polynomials"),
         ({"polynomials": {"poly": "x"}}, "damaged.*polynomial"),
+        ({"scramble": True}, "damaged"),
+        ({"polynomials": {"poly": 25, "mask": 7}}, "damaged.*checksum"),
         ({"files": {"../x": ""}}, "damaged.*outside"),
     ],
 )

@@ -175,3 +175,15 @@ def test_prdn_is_the_mean_over_the_frames_that_vary():
     assert prdn([5, 5], [5, 6]) == math.inf
     with pytest.raises(InputError, match="shape"):
         prdn(x, x[0])
+
+
+def test_equal_spikes_within_the_guarantee_are_not_taken_for_an_offset():
+    design = Design(matrix("kasami:m=6", 64, scramble=True))
+    x = 1000 * (np.random.default_rng(0).permuted(np.tile(np.arange(64), (8, 1)), axis=1) < 31)
+    assert np.array_equal(recover(design, design.sample(x)).x, x)
+
+
+def test_a_sparsity_that_any_words_would_fit_is_warned_of():
+    design = Design(matrix("kasami:m=4"))
+    with pytest.warns(UserWarning, match="many signals fit 15 words"):
+        recover(design, np.zeros(15, int), sparsity=8)

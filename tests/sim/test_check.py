@@ -151,6 +151,16 @@ def test_bad_options_exit_2(cli, options, message):
     assert ran.status == 2 and message in ran.err
 
 
+def test_a_failure_names_the_users_frame_and_a_broken_file_spoils_the_junit_pass(cli, icarus):
+    cli("generate pn:m=3 --arch ring -o core")
+    Path("own.csv").write_text("1\n" * 7)
+    wrap("assign m_axis_tdata = ~word;")
+    assert "a frame of the input file" in cli("check core --input own.csv --junit out.xml").out
+    Path("core/sampler.v").write_text("module")
+    assert cli("check core --junit out.xml").status == 2
+    assert "does not compile" in ElementTree.parse("out.xml").find(".//error").get("message")
+
+
 def test_a_missing_simulator_is_named_with_its_mend(cli, monkeypatch, tmp_path):
     cli("generate pn:m=2 -o core")
     monkeypatch.setenv("PATH", str(tmp_path))

@@ -36,6 +36,33 @@ def test_one_wrong_entry_is_named_and_no_other(check):
     assert re.findall("row .*, column .*", ran.out) == ["row 6, column 17: expected +1, got -1"]
 
 
+def test_other_axi_ports_are_ignored(check, icarus):
+    port = "output wire m_axis_tlast"
+    assert check(port, f"output wire [2:0] m_axis_tkeep, {port}").status == 0
+
+
+def test_a_fifo_that_never_says_full_is_found_out(check, icarus):
+    Path("fifo.v").write_text("""
+        module fifo(input clk, rst, s_axis_tvalid, m_axis_tready, input [15:0] s_axis_tdata,
+                    output s_axis_tready, m_axis_tvalid, m_axis_tlast, output [23:0] m_axis_tdata);
+          reg [24:0] words[0:255];
+          reg [8:0] in, out;
+          wire [24:0] word;
+          wire valid;
+          pn_sampler core(clk, rst, s_axis_tdata, s_axis_tvalid, s_axis_tready,
+                          word[23:0], valid, 1'b1, word[24]);
+          assign {m_axis_tlast, m_axis_tdata} = words[out[7:0]];
+          assign m_axis_tvalid = in != out;
+          always @(posedge clk) begin
+            if (valid) words[in[7:0]] <= word;
+            in <= rst ? 0 : in + valid;
+            out <= rst ? 0 : out + (m_axis_tvalid && m_axis_tready);
+          end
+        endmodule""")
+    ran = check(options="--rtl fifo.v --top fifo")
+    assert ran.status == 1 and "very long back-pressure" in ran.out
+
+
 def test_a_generated_core_passes_whatever_its_latency(cli):
     options = "--output-bits 9 --output-shift 4 --reset low"
     for arch in ("ring", "walsh"):

@@ -6,7 +6,7 @@ from amaranth import Signal
 from circsense import Design, matrix
 from circsense_hw import to_verilog
 from circsense_sim import formal
-from faults import plant
+from faults import no_tlast, plant
 
 SLOW = pytest.mark.slow
 
@@ -48,10 +48,6 @@ def test_the_product_holds_for_every_input_of_a_small_instance(spec, arch):
 
 def unsteady(top, m, core):
     m.d.comb += top.m_axis_tdata[0].eq(core.o.payload.data[0] & top.m_axis_tready)
-
-
-def no_tlast(top, m, core):
-    m.d.comb += top.m_axis_tlast.eq(0)
 
 
 def lost_frame(top, m, core):

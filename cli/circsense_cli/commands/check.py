@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from circsense import InputError, design_file, records
+from circsense import InputError, ToolError, design_file, records
 from circsense.design_file import StoredDesign
 from circsense.errors import require_range
 from circsense.files import read_frames
@@ -59,17 +59,25 @@ def run(args: argparse.Namespace) -> int:
     if args.junit:
         require_output(args.junit, [*stored.paths, *(args.rtl or []), *filter(None, [args.input])])
     subject = records.fingerprint(stored)
-    outcomes = []
-    for outcome in _checks(args, stored):
-        print(outcome)
-        outcomes.append(outcome)
-        if outcome.about_the_verilog:
-            records.save(stored, f"check-{outcome.name}", subject, outcome.record())
+    outcomes: list[Outcome] = []
+
+    def write_junit(error: str | None = None) -> None:
+        if args.junit:
+            with replacing(args.junit) as stream:
+                stream.write(junit_xml(f"circsense.{stored.design.name}", outcomes, error))
+
+    try:
+        for outcome in _checks(args, stored):
+            print(outcome)
+            outcomes.append(outcome)
+            if outcome.about_the_verilog:
+                records.save(stored, outcome.record_name, subject, outcome.record())
+    except ToolError as error:
+        write_junit(str(error))  # or an earlier run's pass would stand
+        raise
+    write_junit()
     if args.waves:
         print(f"Waveforms are in {stored.folder / records.FOLDER}")
-    if args.junit:
-        with replacing(args.junit) as stream:
-            stream.write(junit_xml(f"circsense.{stored.design.name}", outcomes))
     return 0 if all(outcome.passed for outcome in outcomes) else 1
 
 

@@ -48,7 +48,7 @@ def run(args: argparse.Namespace) -> int:
         print(outcome)
         if not outcome.passed:
             return 1
-        records.save(stored, f"check-{outcome.name}", subject, outcome.record())
+        records.save(stored, outcome.record_name, subject, outcome.record())
 
         # The ECG's frames are the first out of the simulated core.
         rows = design.matrix.rows

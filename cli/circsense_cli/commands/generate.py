@@ -7,6 +7,7 @@ from circsense import Design
 from circsense.architectures import ARCHITECTURES
 
 from .. import options
+from ..terminal import notice
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -44,6 +45,8 @@ def run(args: argparse.Namespace) -> int:
     stored = generate(design, args.output, clock_mhz=args.clock_mhz)
     print(summary(design, chosen=args.arch == "auto"))
     print(f"Verilog: {stored.verilog}")
+    if (args.output / "report.html").exists():
+        notice("report.html is from before this run; `circsense report` renews it")
     return 0
 
 

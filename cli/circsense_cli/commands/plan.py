@@ -67,17 +67,20 @@ def run(args: argparse.Namespace) -> int:
     if args.json:
         print(json.dumps([asdict(c) for c in candidates], indent=2, allow_nan=False))
     elif candidates:
-        _print(candidates)
+        _print(candidates, args.basis)
     if not candidates:
         notice(f"nothing fits; {_nearest(args)}")
     return 0 if candidates else 1
 
 
-def _print(candidates: list[Candidate]) -> None:
+def _print(candidates: list[Candidate], basis: str | None) -> None:
     rows = [_cells(number, candidate) for number, candidate in enumerate(candidates, 1)]
     print_table([list(rows[0]), *(list(row.values()) for row in rows)])
+    scope = "typical signals may have several times as many"
+    if basis not in (None, "identity"):
+        scope = f"nothing is guaranteed of {basis} coefficients"
     print(
-        "\nsparsity: nonzeros always recovered; typical signals may have several times as many."
+        f"\nsparsity: nonzero samples always recovered; {scope}."
         "\nsamples, bits: compression, in over out. Rates: samples per clock; * is the default.\n"
     )
     print_table([(number, c.command) for number, c in enumerate(candidates, 1)])

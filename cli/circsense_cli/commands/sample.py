@@ -9,10 +9,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from circsense import design_file
-from circsense.design import Words
+from circsense.design import Words, signed_bits
 from circsense.files import read_frames, require_table_output, write_rows
 
 from ..options import add_folder, add_signal_options
+
+_SPARE_BITS = 4
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,14 +35,15 @@ def run(args: argparse.Namespace) -> int:
     stored = design_file.load(args.folder)
     require_table_output(args.output, [args.signal, *stored.paths])
     design = stored.design
-    frames = saturated = 0
+    frames = saturated = peak = 0
 
     def measurements() -> Iterator[Words]:
-        nonlocal frames, saturated
+        nonlocal frames, saturated, peak
         for chunk in read_frames(args.signal, design, channel=args.channel, scale=args.scale):
             words, flags = design.sample_flagged(chunk)
             frames += len(words)
             saturated += int(flags.sum())
+            peak = max(peak, int(abs(words).max()))
             yield words
 
     write_rows(args.output, measurements())
@@ -49,6 +52,13 @@ def run(args: argparse.Namespace) -> int:
         warnings.warn(
             f"{saturated} of {frames * rows} words saturated; scale the signal down, or generate "
             "the core with a larger --output-shift",
+            stacklevel=1,
+        )
+    spare = min(design.output_bits - signed_bits(0, peak), design.output_shift)
+    if spare >= _SPARE_BITS:
+        warnings.warn(
+            f"the words use only {signed_bits(0, peak)} of their {design.output_bits} bits; for "
+            f"signals like this, --output-shift {design.output_shift - spare + 1} loses less",
             stacklevel=1,
         )
     print(f"wrote {args.output}: {frames} frame{'s' * (frames != 1)} of {rows} words")

@@ -21,7 +21,7 @@ class Serial(Engine):
     def __init__(self, design: Design, sample_shape: Shape) -> None:
         super().__init__(design, sample_shape)
         # The column, the idle clock and three stages; read-out then follows the sweep.
-        self.delay = round(design.matrix.norm**2) + 5
+        self.delay = design.matrix.column_weight + 5
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

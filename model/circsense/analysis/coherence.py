@@ -42,7 +42,7 @@ def coherence_figures(matrix: Matrix, mu: Coherence) -> Iterator[Figure]:
         status = "bound" if mu.value < 1 else "vacuous"
         text, source = f"≤ {text}", "the exact value is past the work limit; try fewer --columns"
     elif matrix.dtype.kind == "i":
-        nonzeros = round(matrix.norm**2)
+        nonzeros = matrix.column_weight
         text = f"{round(mu.value * nonzeros)}/{nonzeros} = {text}"
     yield Figure("coherence", "coherence μ", mu.value, text, status, source)
 

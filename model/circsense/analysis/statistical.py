@@ -53,7 +53,7 @@ def _probability(key: str, name: str, bound: float, source: str) -> Figure:
 
 
 def _row_sum_failure(matrix: Matrix) -> str | None:
-    sparse = round(matrix.norm**2) < matrix.rows
+    sparse = matrix.column_weight < matrix.rows
     if matrix.product_work > (_MAX_SPARSE_PRODUCT_WORK if sparse else _MAX_PRODUCT_WORK):
         return "too large to check the row sums"
     sums = matrix @ np.ones(matrix.columns)

@@ -102,6 +102,11 @@ class Matrix(ABC):
     def shape(self) -> tuple[int, int]:
         return self.rows, self.columns
 
+    @property
+    def column_weight(self) -> int:
+        """The number of nonzeros in each column."""
+        return round(self.norm**2)
+
     def __repr__(self) -> str:
         return f"circsense.matrix({self.spec!r}, columns={self.columns}, scramble={self.scramble})"
 

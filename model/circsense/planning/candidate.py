@@ -51,7 +51,7 @@ def describe(phi: Matrix, bits: int, signed: bool) -> Candidate:
     if exact:
         output_bits = Design(phi, input_bits=bits, input_signed=signed).output_bits
     else:  # as if the nonzeros were spread evenly over the rows, half of them negative
-        weight = math.ceil(phi.columns * round(phi.norm**2) / phi.rows)
+        weight = math.ceil(phi.columns * phi.column_weight / phi.rows)
         output_bits = signed_bits(0, (weight << bits - 1) - 1)
     options = [
         f"--columns {phi.columns}",

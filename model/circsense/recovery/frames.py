@@ -53,7 +53,7 @@ def recover(
         )
     solver = FrameDecoder(design, basis, decoder, sparsity)
     lost = saturated(design, frames)
-    for message in _doubts_before(design, basis, lost):
+    for message in _doubts_before(design, basis, sparsity, lost):
         warnings.warn(message, stacklevel=2)
     results = [
         solver.decode(frames[k], ~lost[k]) for k in tracked(range(len(frames)), "frame", progress)
@@ -68,7 +68,7 @@ def recover(
     )
 
 
-def _doubts_before(design: Design, basis: str, lost: Array) -> Iterator[str]:
+def _doubts_before(design: Design, basis: str, sparsity: int | None, lost: Array) -> Iterator[str]:
     matrix = design.matrix
     if basis != "identity" and not matrix.scramble:
         yield (
@@ -79,6 +79,11 @@ def _doubts_before(design: Design, basis: str, lost: Array) -> Iterator[str]:
         yield (
             "the rows of this matrix sum to zero, so the input's offset is not measured and is "
             "taken as 0; generate the design with --scramble"
+        )
+    if sparsity is not None and matrix.rows < matrix.columns and 2 * sparsity > matrix.rows:
+        yield (
+            f"with --sparsity {sparsity} many signals fit {matrix.rows} words, so the result may "
+            f"be far off; use {max(1, matrix.rows // 2)} or less"
         )
     if lost.any():
         yield (

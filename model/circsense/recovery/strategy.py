@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
+from ..analysis.coherence import Coherence, guaranteed_sparsity
 from ..decoders import GREEDY, NAMES, Recovery, basis_pursuit
 from ..decoders.problem import largest, least_squares, most_columns
 from ..design import Design, Words
@@ -77,13 +78,24 @@ class FrameDecoder:
             # Spikes may stand on zero or on an offset. The guarantees are for zero.
             for free_level in (False, True) if self._identity else (True,):
                 frame = self._attempt(decoder, self._system(kept.tobytes(), free_level), y, kept)
+                if frame.converged and not free_level and self._is_guaranteed(frame, kept):
+                    return frame
                 if frame.converged and frame.sparse:
                     fits.append(frame)
-                    if frame.nonzeros <= self._matrix.norm**2 / 4:
+                    if frame.nonzeros <= self._matrix.column_weight / 4:
                         break
             if any(fit.nonzeros <= kept.sum() / 4 for fit in fits):
                 break
         return min(fits, key=lambda fit: fit.nonzeros, default=frame)
+
+    def _is_guaranteed(self, frame: Frame, kept: Array) -> bool:
+        """Whether no other signal as sparse has these words. A fit on an offset may be sparser."""
+        exact = self._design.output_shift == 0 and kept.all() and frame.sparse
+        return bool(exact) and frame.nonzeros <= self._guarantee
+
+    @cached_property
+    def _guarantee(self) -> int:
+        return guaranteed_sparsity(self._matrix, Coherence.of(self._matrix))
 
     def _make_system(self, kept: bytes, free_level: bool) -> System:
         return System(self._matrix, self._basis, np.frombuffer(kept, bool), free_level=free_level)

@@ -33,10 +33,7 @@ def require_words(design: Design, words: ArrayLike) -> Words:
 def saturated(design: Design, words: Words) -> NDArray[np.bool_]:
     """The words at an end of their range, in rows that some input drives past it."""
     low, high = value_range(design.output_bits)
-    shift = design.output_shift
-    half = 1 << shift >> 1
-    under = (design.row_minima + half) >> shift < low
-    over = (design.row_maxima + half) >> shift > high
+    under, over = design.quantise(design.row_minima)[1], design.quantise(design.row_maxima)[1]
     return (words == low) & under | (words == high) & over
 
 
