@@ -79,7 +79,7 @@ def print_table(results, rates):
     print("| --- | --- | --- | --: | --: | --: | --: | --: | --: |")
     for (spec, arch, target), result in results.items():
         peer = results.get((spec, "baseline", target))
-        share = f"1/{peer.luts / result.luts:.1f}" if peer and arch != "baseline" else ""
+        share = f"{result.luts / peer.luts:.1%}" if peer and arch != "baseline" else ""
         speed = "too big" if result.shortage else f"{result.fmax_mhz or 0:.0f}".lstrip("0")
         print(
             f"| `{spec}` | {target} | {arch} | {result.luts:,} | {share} | {result.ffs:,} "

@@ -11,16 +11,16 @@ The baseline is the usual test: three random frames after a reset, with no stall
 import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
 from circsense import Design, matrix
 from circsense_hw import to_verilog, tools
-from circsense_hw.top import ports, reset_name
 from circsense_sim import frames, stimulus
 from circsense_sim.check import check_verilog
 from circsense_sim.driver import Driver
+from equivalence import compare
 
 ROUNDED = {"output_bits": 5, "output_shift": 2}
 # Small enough for the model checker to decide every survivor.
@@ -72,70 +72,30 @@ def passes(design, vectors, text):
         return check_verilog(design, vectors, folder / "core.v", "icarus").passed
 
 
-def miter(design):
-    """Both cores on the same inputs; `differ` is high if any port that counts is not equal."""
-    inputs = [port for port in ports(design) if port.direction == "input"]
-    outputs = [port for port in ports(design) if port.direction == "output"]
-    reset = reset_name(design)
-    free = "".join(f"input {p.bits} {p.name}, " for p in inputs if p.name != reset)
-    # The reset is as free as any input, but rare, so that random simulation sees whole frames.
-    lines = [f"module miter({free}input [7:0] dice, output differ);"]
-    lines.append(f"wire {reset} = {'&' if design.reset == 'high' else '|'}dice;")
-    for side in ("good", "bad"):
-        lines += [f"wire {port.bits} {side}_{port.name};" for port in outputs]
-        links = [f".{p.name}({p.name})" for p in inputs]
-        links += [f".{p.name}({side}_{p.name})" for p in outputs]
-        lines.append(f"{side} {side}_core({', '.join(links)});")
-    always = ("s_axis_tready", "m_axis_tvalid")
-    terms = [
-        f"good_{p.name} != bad_{p.name}" + ("" if p.name in always else " && good_m_axis_tvalid")
-        for p in outputs
-    ]
-    return "\n".join([*lines, f"assign differ = {' || '.join(terms)};", "endmodule"])
-
-
-def model_check(design, good, bad):
-    """From power-up with zeros in the RAMs, for all inputs, stalls and resets, for all time."""
-    with tools.workspace() as folder:
-        for side, text in [("good", good), ("bad", bad)]:
-            (folder / f"{side}.v").write_text(text.replace("module sampler", f"module {side}"))
-        (folder / "miter.v").write_text(miter(design))
-        tools.yosys(
-            "read_verilog good.v bad.v miter.v; prep -flatten -top miter; memory_map; "
-            "setundef -zero -init; opt -nodffe -nosdff; techmap; dffunmap; aigmap; opt_clean; "
-            "write_aiger -zinit miter.aig",
-            folder,
-        )
-        abc = tools.require("berkeley-abc", "install the Debian package berkeley-abc")
-        for engine in ("sim3 -T 3", "dprove -T 60"):
-            _, log = tools.run([abc, "-c", f"read miter.aig; {engine}; print_status"], folder)
-            if "Status = 0" in log or "Status = 1" in log:
-                return "missed" if "Status = 0" in log else "equivalent"
-    return "undecided"
-
-
 def judge(job):
     index, good, fault, text = job
     design, vectors, usual = core(index)
     by_baseline = not passes(design, usual, text)
-    verdict = model_check(design, good, text) if passes(design, vectors, text) else "killed"
+    verdict = compare(design, good, text) if passes(design, vectors, text) else "killed"
     if verdict != "killed":
         print(f"{verdict}: {design.command()}: {fault.partition(' -src')[0]}", file=sys.stderr)
     return design.arch, verdict, by_baseline
 
 
-def main(count=32, seed=1):
-    jobs = []
-    for index in range(len(CORES)):
-        design, vectors, usual = core(index)
-        good, faults = mutants(index, count, seed)
-        # Controls: the unharmed core passes, and the model checker sees a fault that shows.
-        assert passes(design, vectors, good)
-        visible = next(text for _, text in faults if not passes(design, usual, text))
-        assert model_check(design, good, visible) == "missed"
-        jobs += [(index, good, *fault) for fault in faults]
+def prepare(index, count, seed):
+    design, vectors, usual = core(index)
+    good, faults = mutants(index, count, seed)
+    # Controls: the unharmed core passes, and the model checker sees a fault that shows.
+    assert passes(design, vectors, good)
+    visible = next(text for _, text in faults if not passes(design, usual, text))
+    assert compare(design, good, visible) == "missed"
+    return [(index, good, *fault) for fault in faults]
+
+
+def main(count=26, seed=1):
     with ProcessPoolExecutor(2) as pool:
-        results = list(pool.map(judge, jobs))
+        batches = pool.map(partial(prepare, count=count, seed=seed), range(len(CORES)))
+        results = list(pool.map(judge, [job for batch in batches for job in batch]))
     print(f"| Architecture | Faults | {' | '.join(VERDICTS)} | killed by the baseline |")
     print("| --- |" + " --: |" * 6)
     for arch in [*dict.fromkeys(arch for arch, *_ in CORES), "all"]:

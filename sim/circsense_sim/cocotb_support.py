@@ -7,13 +7,11 @@ from typing import Any
 
 from cocotb.clock import Clock
 
-from .simulators import JOB_VARIABLE
-
 PERIOD_NS = 10
 
 
 def job_folder() -> Path:
-    return Path(os.environ[JOB_VARIABLE])
+    return Path(os.environ["CIRCSENSE_JOB"])
 
 
 def read_job() -> dict[str, Any]:

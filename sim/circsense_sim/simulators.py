@@ -15,7 +15,6 @@ from circsense import ToolError
 from circsense_hw import tools
 
 HDL_SIMULATORS = ("icarus", "verilator")
-JOB_VARIABLE = "CIRCSENSE_JOB"
 _LONG_RUN = 100_000
 
 # Verilator has no X: fill what would be unknown with random bits instead.
@@ -116,7 +115,9 @@ def run_bench(
         return ToolError(f"{what} under {simulator}: {tools.first_errors(text)}; {mend}")
 
     variables = verilator_environment(folder) if verilator else {"PATH": tools.search_path()}
-    with _environment({**variables, JOB_VARIABLE: str(folder)}):
+    # The benches assert nothing, and rewriting assertions would recompile every module they import.
+    variables |= {"CIRCSENSE_JOB": str(folder), "COCOTB_REWRITE_ASSERTION_FILES": ""}
+    with _environment(variables):
         runner = get_runner(simulator)
         runner.log.setLevel(logging.CRITICAL)
         common: dict[str, Any] = {
