@@ -32,10 +32,6 @@ class Driver:
         self._scenes.append(name)
         self.offer, self.accept = offer, accept
 
-    @property
-    def queued(self) -> int:
-        return len(self._queue)
-
     def queue(self, samples: Iterable[int]) -> None:
         self._queue[:0] = list(samples)[::-1]
 
