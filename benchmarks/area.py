@@ -1,7 +1,7 @@
 """Area and speed of each core beside the hand-written baseline, at 12-bit input and exact output.
 
 Run `python benchmarks/area.py`. It prints the tables of docs/benchmarks.md and draws
-docs/images/area.png. It takes about ten minutes on two cores.
+docs/images/area.png. It takes about five minutes on two cores.
 """
 
 import tempfile

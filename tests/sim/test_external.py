@@ -5,8 +5,10 @@ from pathlib import Path
 
 import pytest
 
+import area
 import reference
 from circsense_hw import tools
+from circsense_sim.external import check_rtl
 
 
 @pytest.fixture
@@ -27,6 +29,12 @@ def test_the_example_finds_its_planted_bug(root):
     status, log = tools.run(["sh", str(script)], root)
     assert status == 0, log
     assert "row 7, column 0: expected +1, got -1" in log
+
+
+def test_the_benchmarks_baseline_is_a_working_sampler(tmp_path, icarus):
+    text, design = area.baseline(15, 64)
+    (tmp_path / "core.v").write_text(text)
+    assert check_rtl(design, [tmp_path / "core.v"], top="pn_sampler", simulator="icarus").passed
 
 
 def test_one_wrong_entry_is_named_and_no_other(check):
