@@ -56,6 +56,11 @@ def delayed(m: Module, value: Value, name: str, *, reset: bool = False) -> Signa
     return register
 
 
+def twice_delayed(m: Module, value: Value, name: str, *, reset: bool = False) -> Signal:
+    """`value` two clocks later."""
+    return delayed(m, delayed(m, value, f"{name}1", reset=reset), f"{name}2", reset=reset)
+
+
 def held(m: Module, value: Value, load: Value, name: str) -> Signal:
     """`value` as it was on the last clock with `load`."""
     register = Signal(value.shape(), name=name, reset_less=True)

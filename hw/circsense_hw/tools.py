@@ -1,5 +1,6 @@
 """Finding and running outside tools."""
 
+import importlib.util
 import os
 import re
 import shutil
@@ -30,6 +31,14 @@ def require(name: str, mend: str) -> str:
     if path is None:
         raise ToolError(f"{name} was not found; {mend}")
     return path
+
+
+def package_folder(name: str, extra: str) -> Path:
+    """Where a package of one of the extras is installed. It is not imported."""
+    found = importlib.util.find_spec(name)
+    if found is None or not found.submodule_search_locations:
+        raise ToolError(f"{name} is not installed; {install_hint(extra)}")
+    return Path(next(iter(found.submodule_search_locations)))
 
 
 @contextmanager

@@ -156,8 +156,7 @@ harness.sv
     with tools.workspace() as folder:
         for file, text in [("core.v", verilog), ("harness.sv", harness), ("job.sby", job)]:
             (folder / file).write_text(text, encoding="utf-8")
-        program = tools.require(_SBY[0], tools.install_hint("formal"))
-        _, log = tools.run([program, *_SBY[1:], "job.sby"], folder)
+        _, log = tools.run([*_SBY, "job.sby"], folder)
     if "Failed to parse set rhs" in log:
         return "the Verilog lacks the flow control that `generate` writes, which the proof rests on"
     status = re.search(r"DONE \((\w+)", log)

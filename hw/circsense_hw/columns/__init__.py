@@ -10,6 +10,7 @@ from circsense.matrices.code import CodeMatrix
 from circsense.matrices.graph import GraphMatrix
 
 from .codes import CodeColumns, CodeEntries
+from .entries import Entries
 from .graphs import CyclicColumns, GraphEntries
 
 
@@ -24,11 +25,7 @@ def whole_columns(matrix: Matrix) -> Component:
     return CyclicColumns(matrix)
 
 
-def single_entries(matrix: Matrix) -> Component:
-    """A nonzero a step: its `row`, whether it is `negative`, and whether it is its column's `last`.
-
-    The steps of a column must be consecutive, with at least one clock between two columns.
-    """
+def single_entries(matrix: Matrix) -> Entries:
     if isinstance(matrix, CodeMatrix):
         return CodeEntries(matrix)
     assert isinstance(matrix, GraphMatrix)

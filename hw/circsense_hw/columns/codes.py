@@ -7,7 +7,8 @@ from circsense.matrices.code import CodeMatrix
 
 from ..counter import counter
 from ..lfsr import Rotation, forward, seed_taps, unroll
-from ..logic import index_bits, parity
+from ..logic import parity
+from .entries import Entries
 
 
 class CodeColumns(Component):
@@ -50,14 +51,12 @@ class CodeColumns(Component):
         return m
 
 
-class CodeEntries(Component):
-    """Two LFSRs that run down a column. The members are those of `single_entries`."""
+class CodeEntries(Entries):
+    """Two LFSRs that run down a column."""
 
     def __init__(self, matrix: CodeMatrix) -> None:
         self._matrix = matrix
-        super().__init__(
-            {"step": In(1), "row": Out(index_bits(matrix.rows)), "negative": Out(1), "last": Out(1)}
-        )
+        super().__init__(matrix.rows)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -10,6 +10,7 @@ from circsense.matrices.graph import GraphMatrix
 
 from ..counter import counter
 from ..logic import delayed, equals, index_bits, lookup, named, one_hot_select, times
+from .entries import Entries
 from .signs import sign_columns
 from .walks import CyclicWalk, PolynomialWalk, Walk
 
@@ -128,17 +129,12 @@ class CyclicColumns(Component):
         return m
 
 
-class GraphEntries(Component):
-    """Q(x) for one x at a time, from a ring of the q values and one modular adder.
-
-    The members are those of `single_entries`.
-    """
+class GraphEntries(Entries):
+    """Q(x) for one x at a time, from a ring of the q values and one modular adder."""
 
     def __init__(self, matrix: GraphMatrix) -> None:
         self._matrix = matrix
-        super().__init__(
-            {"step": In(1), "row": Out(index_bits(matrix.rows)), "negative": Out(1), "last": Out(1)}
-        )
+        super().__init__(matrix.rows)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -6,7 +6,7 @@ from circsense import Design
 
 from ..columns import single_entries
 from ..counter import counter
-from ..logic import add_with_carry, delayed
+from ..logic import add_with_carry, delayed, twice_delayed
 from ..ram import ram
 from .base import Engine
 
@@ -42,25 +42,24 @@ class Serial(Engine):
         ]
         m.d.comb += [entry.step.eq(running), self.busy.eq(running | idling | sweeping)]
 
-        def two_later(value: Signal, name: str, *, reset: bool = False) -> Signal:
-            return delayed(m, delayed(m, value, f"{name}1", reset=reset), f"{name}2", reset=reset)
-
         negative = delayed(m, entry.negative, "negative")
         term = delayed(m, self.widened(self.sample, invert=negative), "term")
-        clear = two_later(sweeping, "clear")
+        clear = twice_delayed(m, sweeping, "clear")
         write, read = ram(m, "sums", self.width, rows)
         total = add_with_carry(read.data, term, delayed(m, negative, "carry"))
         results = self.results(m, size=rows)
         m.d.comb += [
             read.addr.eq(delayed(m, Mux(sweeping, sweep.value, entry.row), "row1")),
             write.addr.eq(delayed(m, read.addr, "row2")),
-            write.en.eq(two_later(running | sweeping, "write")),
+            write.en.eq(twice_delayed(m, running | sweeping, "write")),
             write.data.eq(Mux(clear, 0, total)),
             results.write.eq(clear),
             results.write_address.eq(write.addr),
             results.write_data.eq(read.data),
             # The sweep after a reset leaves no frame.
-            results.written.eq(two_later(sweeping & sweep.last & closing, "swept", reset=True)),
+            results.written.eq(
+                twice_delayed(m, sweeping & sweep.last & closing, "swept", reset=True)
+            ),
             results.read_address.eq(self.row),
             self.word.eq(results.read_data),
         ]

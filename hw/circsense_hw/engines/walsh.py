@@ -9,7 +9,7 @@ from circsense.matrices.code import CodeMatrix
 from ..counter import counter
 from ..hadamard import HadamardTransform
 from ..lfsr import Rotation, next_taps, seed_taps
-from ..logic import add_with_carry, delayed, equals, named
+from ..logic import add_with_carry, delayed, equals, named, twice_delayed
 from ..ram import ram
 from .base import Engine
 
@@ -87,14 +87,14 @@ class Walsh(Engine):
         matrix, spectrum = self._matrix, self._transform.o
         bins = counter(m, "bin", self._size, spectrum.valid)
         results = self.results(m, size=self._size)
-        valid = delayed(m, delayed(m, spectrum.valid, "valid1", reset=True), "valid2", reset=True)
-        address = delayed(m, delayed(m, bins.value, "bin1"), "bin2")
+        valid = twice_delayed(m, spectrum.valid, "valid", reset=True)
+        address = twice_delayed(m, bins.value, "bin")
         # A bit of 1 is the entry +1, but the transform gives it the sign −1.
         negate, so_far, final = Const(1, 1), Const(0, self.width), Const(1, 1)
         if matrix.blocks > 1:
             block = counter(m, "block", matrix.blocks, spectrum.valid & bins.last)
             negate = named(m, ~self._mask_bit(m, bins.value, block.value), "negate")
-            final = delayed(m, delayed(m, block.last, "final1"), "final2")
+            final = twice_delayed(m, block.last, "final")
             first = delayed(m, equals(block.value, 0), "first")
             write, read = ram(m, "sums", self.width, self._size)
             m.d.comb += [read.addr.eq(bins.value), write.addr.eq(address), write.en.eq(valid)]
