@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from circsense import Design, matrix
 from circsense_hw import to_verilog
-from circsense_hw.synthesis import synthesise
+from circsense_hw.toolchain.synthesis import synthesise
 
 ROOT = Path(__file__).resolve().parent.parent
 HX8K, ECP5 = "ice40-hx8k", "ecp5-25k"

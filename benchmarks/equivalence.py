@@ -3,8 +3,8 @@
 import json
 import re
 
-from circsense_hw import tools
-from circsense_hw.top import ports, reset_name
+from circsense.design.ports import ports, reset_name
+from circsense_hw.toolchain import tools
 
 EXPOSE = (
     "read_verilog good.v bad.v; proc; memory_collect; memory_map; opt_clean; expose -dff -shared"

@@ -16,10 +16,11 @@ from functools import cache, partial
 import numpy as np
 
 from circsense import Design, matrix
-from circsense_hw import to_verilog, tools
-from circsense_sim import frames, stimulus
-from circsense_sim.check import check_verilog
-from circsense_sim.driver import Driver
+from circsense.stimulus import frames, scenes
+from circsense.stimulus.driver import Driver
+from circsense_hw import to_verilog
+from circsense_hw.toolchain import tools
+from circsense_sim.benches.replay import check_verilog
 from equivalence import compare
 
 ROUNDED = {"output_bits": 5, "output_shift": 2}
@@ -47,7 +48,7 @@ def core(index):
     usual.reset()
     usual.send(frames.noise(design, 3, np.random.default_rng(0)).ravel().tolist())
     usual.drain()
-    return design, stimulus.build(design), usual.vectors()
+    return design, scenes.build(design), usual.vectors()
 
 
 def mutants(index, count, seed):

@@ -12,7 +12,8 @@ from pathlib import Path
 
 import numpy as np
 
-from circsense import Design, design_file, matrix
+from circsense import Design, matrix
+from circsense.design import record
 
 # The child reports its own peak: the one in `getrusage` would include this process's.
 CHILD = """
@@ -57,7 +58,7 @@ def main(count=512_000):
     print("| --- | --- | --- | --- |")
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
-        (folder / "design.json").write_text(design_file.dumps(Design(matrix("kasami:m=6")), {}))
+        (folder / "design.json").write_text(record.dumps(Design(matrix("kasami:m=6")), {}))
         for label, (name, write, options) in FORMATS.items():
             results = []
             for length in (count, 10 * count):

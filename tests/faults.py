@@ -1,6 +1,6 @@
 """Planting bugs in the top level of every core that is elaborated."""
 
-from circsense_hw.top import Top
+from circsense_hw.gateware.top import Top
 
 
 def plant(monkeypatch, bug):

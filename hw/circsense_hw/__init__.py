@@ -3,8 +3,8 @@
 The names in `__all__` are the public API. The modules behind them may change.
 """
 
-from .hadamard import HadamardTransform
-from .sampler import Sampler
-from .verilog import to_verilog
+from .emit.verilog import to_verilog
+from .gateware.parts.hadamard import HadamardTransform
+from .gateware.sampler import Sampler
 
 __all__ = ["HadamardTransform", "Sampler", "to_verilog"]

@@ -12,13 +12,13 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from .analysis import Analysis, analyze, recovery_curve
+    from .common.errors import InputError, ToolError
     from .decoders.basis_pursuit import basis_pursuit
     from .decoders.matching_pursuit import matching_pursuit
     from .decoders.omp import omp
     from .decoders.result import Recovery
     from .decoders.subspace_pursuit import subspace_pursuit
     from .design import Design
-    from .errors import InputError, ToolError
     from .matrices import Matrix, matrix
     from .planning import Candidate, plan
     from .recovery import prdn, recover
@@ -44,7 +44,7 @@ __all__ = [
 ]
 
 # Imported on first use, cheapest first, so that the command's help does not wait for NumPy.
-_MODULES = ["errors", "matrices", "design", "decoders", "recovery", "analysis", "planning"]
+_MODULES = ["common.errors", "matrices", "design", "decoders", "recovery", "analysis", "planning"]
 
 
 def __getattr__(name: str) -> object:

@@ -14,7 +14,7 @@ def test_the_folder_describes_the_core(cli):
     assert set(files) == {"design.json", "cs_tb.v", "cs_vectors.hex"} | {
         f"cs.{kind}" for kind in ("v", "veo", "core", "sdc", "xdc", "lpf")
     }
-    expected = {"format": 1, "name": "cs", "matrix": "kasami:m=4", "rows": 15, "columns": 64}
+    expected = {"format": 2, "name": "cs", "matrix": "kasami:m=4", "rows": 15, "columns": 64}
     expected |= {"scramble": True, "input_bits": 12, "input_signed": True, "output_shift": 0}
     expected |= {"arch": "walsh", "cycles_per_frame": 64, "polynomials": {"poly": 19, "mask": 7}}
     assert expected.items() <= json.loads(files["design.json"]).items()

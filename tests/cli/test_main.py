@@ -28,7 +28,7 @@ def test_no_command_or_an_unknown_one_exits_2(capsys):
 
 
 def test_the_demo_recovers_the_ecg_from_both_simulated_cores(cli, monkeypatch):
-    monkeypatch.setattr("circsense_sim.stimulus.DEFAULT_CLOCKS", 1)
+    monkeypatch.setattr("circsense.stimulus.scenes.DEFAULT_CLOCKS", 1)
     ran = cli("demo")
     assert ran.status == 0 and ran.out.count("PASS") == 2
     assert [Path(path).is_file() for path in re.findall("Verilog: (.*)", ran.out)] == [True] * 2

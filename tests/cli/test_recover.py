@@ -5,7 +5,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from circsense import Design, design_file, matrix
+from circsense import Design, matrix
+from circsense.design import record
 from circsense_cli.main import main
 
 X = np.zeros((3, 64), int)
@@ -17,7 +18,7 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("core").mkdir()
     design = Design(matrix("kasami:m=4"))
-    Path("core/design.json").write_text(design_file.dumps(design, {}))
+    Path("core/design.json").write_text(record.dumps(design, {}))
     np.savetxt("y.csv", X @ design.matrix.dense().T, "%d", ",")
 
 

@@ -7,15 +7,15 @@ from pathlib import Path
 import pytest
 
 from circsense import Design, matrix
-from circsense.architectures import suitable
-from circsense_cli.waveform import SIGNALS, one_frame
+from circsense.design.architectures import suitable
+from circsense_hw.datasheet.waveform import SIGNALS, one_frame
 from faults import no_tlast, plant
 
 
 @pytest.fixture
 def page(cli, monkeypatch):
-    monkeypatch.setattr("circsense_cli.datasheet._MOST_TRIALS", 5)
-    monkeypatch.setattr("circsense_sim.stimulus.DEFAULT_CLOCKS", 500)
+    monkeypatch.setattr("circsense_hw.datasheet.page._MOST_TRIALS", 5)
+    monkeypatch.setattr("circsense.stimulus.scenes.DEFAULT_CLOCKS", 500)
     cli("generate kasami:m=4 -o core")
 
     def render():

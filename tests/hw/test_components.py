@@ -11,8 +11,8 @@ from scipy.linalg import hadamard
 import reference
 from circsense import Design, matrix
 from circsense_hw import HadamardTransform, Sampler
-from circsense_hw.counter import Counter
-from circsense_hw.lfsr import Rotation
+from circsense_hw.gateware.parts.counter import Counter
+from circsense_hw.gateware.parts.lfsr import Rotation
 
 
 def simulate(component, *benches):

@@ -9,8 +9,9 @@ from pathlib import Path
 import pytest
 
 from circsense import Design, matrix
-from circsense_hw import to_verilog, tools
-from circsense_sim.generate import generate
+from circsense_hw import to_verilog
+from circsense_hw.emit.folder import generate
+from circsense_hw.toolchain import tools
 
 CORES = {
     "ring_code": ("gold:m=3", None, {"arch": "ring", "output_bits": 5, "output_shift": 3}),

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from circsense import Design, InputError, matrix
-from circsense.architectures import suitable
-from circsense.cycle import CycleModel
+from circsense.design.architectures import suitable
+from circsense.stimulus.cycle import CycleModel
 
 
 def fits(values, bits):

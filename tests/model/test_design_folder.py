@@ -11,7 +11,8 @@ import numpy as np
 import pytest
 
 import reference
-from circsense import Design, InputError, design_folder, matrix
+from circsense import Design, InputError, matrix
+from circsense.storage import design_folder
 
 FORMAT_1 = Path(__file__).parent.parent / "fixtures" / "format-1"
 
@@ -59,7 +60,7 @@ def test_a_stored_design_opens_without_galois():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format": 2}, "format 2, newer.*upgrade"),
+        ({"format": 3}, "format 3, newer.*upgrade"),
         ({"format": "1"}, "damaged.*format"),
         ({"format": 0}, "damaged.*format"),
         ({"rows": 16}, "damaged.*'rows' is 16"),

@@ -5,7 +5,7 @@ import pytest
 
 import reference
 from circsense import InputError, matrix
-from circsense.lfsr import lfsr
+from circsense.algebra.lfsr import lfsr
 from circsense.matrices import FAMILIES, graph
 
 SPECS = [

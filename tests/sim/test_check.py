@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from amaranth import Signal
 
-from circsense_hw import lfsr
+from circsense_hw.gateware.parts import lfsr
 from faults import plant
 
 CORES = {
@@ -22,7 +22,7 @@ FAILURE = r"FAIL \S+: clock \d+, frame \d+, row \d+: {} expected \S+, actual \S+
 
 @pytest.fixture(autouse=True)
 def short_stimulus(monkeypatch):
-    monkeypatch.setattr("circsense_sim.stimulus.DEFAULT_CLOCKS", 2500)
+    monkeypatch.setattr("circsense.stimulus.scenes.DEFAULT_CLOCKS", 2500)
 
 
 @pytest.mark.parametrize("arch", CORES)

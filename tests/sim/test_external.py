@@ -7,8 +7,8 @@ import pytest
 
 import area
 import reference
-from circsense_hw import tools
-from circsense_sim.external import check_rtl
+from circsense_hw.toolchain import tools
+from circsense_sim.foreign.external import check_rtl
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ from amaranth import Signal
 
 from circsense import Design, matrix
 from circsense_hw import to_verilog
-from circsense_sim import formal
+from circsense_sim.proofs import stream
 from faults import no_tlast, plant
 
 SLOW = pytest.mark.slow
@@ -42,8 +42,8 @@ def test_a_larger_core_is_proved_and_its_stand_in_is_named(cli, options):
 
 @pytest.mark.parametrize(("spec", "arch"), [("devore:q=2,r=1", "banked"), ("pn:m=2", "serial")])
 def test_the_product_holds_for_every_input_of_a_small_instance(spec, arch):
-    design = formal.stand_in(Design(matrix(spec), arch=arch))
-    assert formal.bound_product(design, to_verilog(design), "it").passed
+    design = stream.stand_in(Design(matrix(spec), arch=arch))
+    assert stream.bound_product(design, to_verilog(design), "it").passed
 
 
 def unsteady(top, m, core):
@@ -84,8 +84,8 @@ def test_a_planted_bug_fails_its_property(monkeypatch, bug, rule, message):
     design = Design(matrix("pn:m=2"), arch="ring", input_bits=2)
     text = to_verilog(design)
     outcome = (
-        formal.bound_product(design, text, "it")
+        stream.bound_product(design, text, "it")
         if rule == "product"
-        else formal.prove_rule(design, text, rule)
+        else stream.prove_rule(design, text, rule)
     )
     assert not outcome.passed and message in outcome.detail

@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 from circsense import Design, InputError, matrix
-from circsense_sim import stimulus
-from circsense_sim.vectors import steps
+from circsense.stimulus import scenes
+from circsense.stimulus.vectors import steps
 
 
 @pytest.fixture(params=[("ring", 20_000), ("walsh", 20_000), ("serial", 1)])
 def played(request):
     design = Design(matrix("gold:m=3", 24, scramble=True), arch=request.param[0])
-    return design, list(steps(stimulus.build(design, clocks=request.param[1]).table))
+    return design, list(steps(scenes.build(design, clocks=request.param[1]).table))
 
 
 def test_the_words_reach_both_extremes(played):
@@ -48,10 +48,10 @@ def test_the_source_obeys_the_stream_rules_and_sometimes_idles(played):
 
 def test_a_seed_repeats_the_stimulus():
     design = Design(matrix("pn:m=3"))
-    a, b, c = (stimulus.build(design, seed=seed, clocks=500).table for seed in (1, 1, 2))
+    a, b, c = (scenes.build(design, seed=seed, clocks=500).table for seed in (1, 1, 2))
     assert np.array_equal(a, b) and not np.array_equal(a, c)
 
 
 def test_a_check_past_the_limit_is_refused_at_once():
     with pytest.raises(InputError, match="fewer --columns"):
-        stimulus.build(Design(matrix("gold:m=10")))
+        scenes.build(Design(matrix("gold:m=10")))

@@ -5,10 +5,11 @@ import random
 import pytest
 
 from circsense import Design, matrix
-from circsense.architectures import suitable
+from circsense.design.architectures import suitable
+from circsense.stimulus import scenes
 from circsense_hw import to_verilog
-from circsense_sim import check, stimulus
-from circsense_sim.simulators import best_simulator
+from circsense_sim.benches import replay
+from circsense_sim.benches.simulators import best_simulator
 
 SMALLEST = [
     "pn:m=2",
@@ -64,12 +65,12 @@ def random_design(spec, arch, seed, *, longest, whole=False):
 
 
 def assert_passes(design, simulator, folder, clocks):
-    vectors = stimulus.build(design, clocks=clocks)
+    vectors = scenes.build(design, clocks=clocks)
     if simulator == "amaranth":
-        outcome = check.check_source(design, vectors)
+        outcome = replay.check_source(design, vectors)
     else:
         (folder / "core.v").write_text(to_verilog(design))
-        outcome = check.check_verilog(design, vectors, folder / "core.v", simulator)
+        outcome = replay.check_verilog(design, vectors, folder / "core.v", simulator)
     assert outcome.passed, f"{design.command()}: {outcome}"
 
 

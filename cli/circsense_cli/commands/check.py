@@ -13,18 +13,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from circsense import InputError, ToolError, design_file, records
-from circsense.design_file import StoredDesign
-from circsense.errors import require_range
+from circsense import InputError, ToolError
+from circsense.common.errors import require_range
 from circsense.files import read_frames
 from circsense.files.atomic import replacing, require_output
+from circsense.storage import records
+from circsense.storage.stored import StoredDesign
 
 from .. import options
 from ..terminal import notice
 
 if TYPE_CHECKING:
-    from circsense_sim.frames import Frames
-    from circsense_sim.outcome import Outcome
+    from circsense.stimulus.frames import Frames
+    from circsense_sim.results.outcome import Outcome
 
 _SLOW_CLOCKS = 300_000
 
@@ -52,10 +53,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from circsense_sim.outcome import junit_xml
+    from circsense_sim.results.outcome import junit_xml
 
     _require_sound_options(args)
-    stored = design_file.load(args.folder)
+    stored = StoredDesign.load(args.folder)
     if args.junit:
         require_output(args.junit, [*stored.paths, *(args.rtl or []), *filter(None, [args.input])])
     subject = records.fingerprint(stored)
@@ -92,7 +93,7 @@ def _require_sound_options(args: argparse.Namespace) -> None:
 
 
 def _own_frames(args: argparse.Namespace, stored: StoredDesign) -> "Frames | None":
-    from circsense_sim.stimulus import require_size
+    from circsense.stimulus.scenes import require_size
 
     if args.input is None:
         return None
@@ -104,13 +105,16 @@ def _own_frames(args: argparse.Namespace, stored: StoredDesign) -> "Frames | Non
 
 
 def _checks(args: argparse.Namespace, stored: StoredDesign) -> Iterator["Outcome"]:
-    from circsense_sim import check, external, formal, stimulus
-    from circsense_sim.simulators import best_simulator
+    from circsense.stimulus import scenes
+    from circsense_sim.benches import replay
+    from circsense_sim.benches.simulators import best_simulator
+    from circsense_sim.foreign import external
+    from circsense_sim.proofs import stream
 
     design, own = stored.design, _own_frames(args, stored)
     waves = stored.folder / records.FOLDER if args.waves else None
     if args.formal:
-        formal.require_tools()
+        stream.require_tools()
     if args.rtl:
         yield external.check_rtl(
             design,
@@ -124,17 +128,17 @@ def _checks(args: argparse.Namespace, stored: StoredDesign) -> Iterator["Outcome
         )
     simulate = not args.rtl and (not args.formal or args.sim or args.input or args.waves)
     if args.netlist:
-        vectors = stimulus.build(design, seed=args.seed, own=own, clocks=check.NETLIST_CLOCKS)
+        vectors = scenes.build(design, seed=args.seed, own=own, clocks=replay.NETLIST_CLOCKS)
         # A netlist costs Icarus about ten times as much a clock.
         simulator = args.sim or best_simulator(10 * vectors.clocks) or "verilator"
-        yield check.check_netlist(design, vectors, stored.verilog, simulator, waves)
+        yield replay.check_netlist(design, vectors, stored.verilog, simulator, waves)
     elif simulate:
-        vectors = stimulus.build(design, seed=args.seed, own=own)
+        vectors = scenes.build(design, seed=args.seed, own=own)
         simulator = args.sim or best_simulator(vectors.clocks) or "amaranth"
         if vectors.clocks > _SLOW_CLOCKS and simulator != "verilator":
             notice(f"{vectors.clocks} clocks take minutes here; --sim verilator is much quicker")
         if simulator != "amaranth":
-            yield check.check_verilog(design, vectors, stored.verilog, simulator, waves)
+            yield replay.check_verilog(design, vectors, stored.verilog, simulator, waves)
         else:
             untouched = records.verilog_is_untouched(stored)
             if not untouched:
@@ -143,6 +147,6 @@ def _checks(args: argparse.Namespace, stored: StoredDesign) -> Iterator["Outcome
                     "Amaranth source; --sim icarus or --sim verilator checks the file",
                     stacklevel=1,
                 )
-            yield replace(check.check_source(design, vectors, waves), about_the_verilog=untouched)
+            yield replace(replay.check_source(design, vectors, waves), about_the_verilog=untouched)
     if args.formal:
-        yield from formal.check_formal(design, stored.verilog)
+        yield from stream.check_formal(design, stored.verilog)

@@ -4,8 +4,9 @@ import argparse
 from pathlib import Path
 
 import circsense
-from circsense import Design, records
+from circsense import Design
 from circsense.files.atomic import replacing
+from circsense.storage import records
 
 from .generate import summary
 
@@ -27,11 +28,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     import pywt
 
-    from circsense_sim import check, stimulus
-    from circsense_sim.generate import generate
-    from circsense_sim.simulators import best_simulator
-
-    from ..plots import ecg_plot
+    from circsense.stimulus import scenes
+    from circsense_hw.datasheet.plots import ecg_plot
+    from circsense_hw.emit.folder import generate
+    from circsense_sim.benches import replay
+    from circsense_sim.benches.simulators import best_simulator
 
     ecg = pywt.data.ecg().reshape(-1, _FRAME)
     recovered = {}
@@ -40,11 +41,11 @@ def run(args: argparse.Namespace) -> int:
         stored = generate(design, args.output / name)
         print(f"{summary(design, chosen=True)}\nVerilog: {stored.verilog}")
 
-        subject, vectors = records.fingerprint(stored), stimulus.build(design, own=ecg)
+        subject, vectors = records.fingerprint(stored), scenes.build(design, own=ecg)
         if simulator := best_simulator(vectors.clocks):
-            outcome = check.check_verilog(design, vectors, stored.verilog, simulator)
+            outcome = replay.check_verilog(design, vectors, stored.verilog, simulator)
         else:
-            outcome = check.check_source(design, vectors)
+            outcome = replay.check_source(design, vectors)
         print(outcome)
         if not outcome.passed:
             return 1

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from circsense import Design
-from circsense.architectures import ARCHITECTURES
+from circsense.design.architectures import ARCHITECTURES
 
 from .. import options
 from ..terminal import notice
@@ -26,6 +26,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--unsigned", action="store_true", help="samples are unsigned, as from an offset ADC")
     add("--output-bits", type=int, metavar="B", help="round and saturate (default: exact words)")
     add("--output-shift", type=int, metavar="S", help="default: the least that cannot saturate")
+    add("--adaptive", action="store_true", help="give each frame its own level and shift")
+    add("--packets", action="store_true", help="send bytes, with a sequence number and a CRC")
+    add("--channels", type=int, default=1, metavar="C", help="interleaved; 1 to 64 (default: 1)")
+    add("--lanes", type=int, default=1, metavar="P", help="samples a transfer: 1, 2, 4, 8 or 16")
+    add(
+        "--sample-period",
+        type=int,
+        metavar="K",
+        help="the source cannot wait: a transfer every K clocks",
+    )
+    add("--target", metavar="T", help="keep auto to what should fit this part")
     add("--clock-mhz", type=float, default=50, metavar="F", help="for constraints (default: 50)")
 
 
@@ -39,10 +50,17 @@ def run(args: argparse.Namespace) -> int:
         output_bits=args.output_bits,
         output_shift=args.output_shift,
         reset=args.reset,
+        adaptive=args.adaptive,
+        packets=args.packets,
+        channels=args.channels,
+        lanes=args.lanes,
+        sample_period=args.sample_period,
+        target=args.target,
+        clock_mhz=args.clock_mhz,
     )
-    from circsense_sim.generate import generate
+    from circsense_hw.emit.folder import generate
 
-    stored = generate(design, args.output, clock_mhz=args.clock_mhz)
+    stored = generate(design, args.output)
     print(summary(design, chosen=args.arch == "auto"))
     print(f"Verilog: {stored.verilog}")
     if (args.output / "report.html").exists():

@@ -7,9 +7,9 @@ import argparse
 from pathlib import Path
 
 import circsense
-from circsense import design_file
 from circsense.decoders import NAMES
 from circsense.files import read_measurements, require_table_output, write_rows
+from circsense.storage.stored import StoredDesign
 
 from ..options import add_folder
 
@@ -38,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    stored = design_file.load(args.folder)
+    stored = StoredDesign.load(args.folder)
     require_table_output(args.output, [args.words, *stored.paths])
     result = circsense.recover(
         stored.design,

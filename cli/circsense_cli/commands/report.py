@@ -6,8 +6,9 @@ It shows the results of `check` and `synth` where they were run on the Verilog a
 import argparse
 from pathlib import Path
 
-from circsense import InputError, design_file
+from circsense import InputError
 from circsense.files.atomic import replacing, require_output
+from circsense.storage.stored import StoredDesign
 
 from .. import options
 
@@ -22,12 +23,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    stored = design_file.load(args.folder)
+    stored = StoredDesign.load(args.folder)
     path = args.output or stored.folder / "report.html"
     require_output(path, stored.paths)
     if not args.output and path.exists() and _MARK not in path.read_bytes():
         raise InputError(f"{path} was not written by circsense; move it, or name a file with -o")
-    from ..datasheet import datasheet
+    from circsense_hw.datasheet.page import datasheet
 
     text = datasheet(stored)
     with replacing(path) as stream:

@@ -8,9 +8,10 @@ import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
-from circsense import design_file
-from circsense.design import Words, signed_bits
+from circsense.common.arrays import Words
+from circsense.design.words import signed_bits
 from circsense.files import read_frames, require_table_output, write_rows
+from circsense.storage.stored import StoredDesign
 
 from ..options import add_folder, add_signal_options
 
@@ -32,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    stored = design_file.load(args.folder)
+    stored = StoredDesign.load(args.folder)
     require_table_output(args.output, [args.signal, *stored.paths])
     design = stored.design
     frames = saturated = peak = 0

@@ -4,8 +4,11 @@ import argparse
 import json
 from dataclasses import asdict
 
-from circsense import Design, design_file, records
-from circsense.architectures import ARCHITECTURES, suitable
+from circsense import Design
+from circsense.design.architectures import suitable
+from circsense.design.estimates import rough_size
+from circsense.storage import records
+from circsense.storage.stored import StoredDesign
 
 from .. import options
 from ..terminal import notice, print_table
@@ -24,9 +27,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from circsense_hw.synthesis import synthesise
+    from circsense_hw.toolchain.synthesis import synthesise
 
-    stored = design_file.load(args.folder)
+    stored = StoredDesign.load(args.folder)
     design, subject = stored.design, records.fingerprint(stored)
     result = synthesise(stored.verilog, design.name, args.target)
     figures = {**asdict(result), "samples_per_clock": design.timing.samples_per_clock}
@@ -52,7 +55,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _advice(design: Design, target: str) -> str:
-    names = sorted(suitable(design.matrix), key=lambda n: ARCHITECTURES[n].luts(design.matrix))
+    names = sorted(suitable(design.matrix), key=lambda n: rough_size(design.matrix, n))
     others = " or ".join(names[: names.index(design.arch)])
     mends = [f"--arch {others}"] * bool(others) + ["fewer --input-bits", "a matrix with fewer rows"]
     return ", ".join(mends) + (", or --target ecp5-25k" if target != "ecp5-25k" else "")

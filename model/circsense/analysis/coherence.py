@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ..errors import InputError
+from ..common.errors import InputError
 from ..matrices import Matrix
 from .figure import Figure, Status
 

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..common.arrays import Array, chunks
 from ..matrices import Matrix
-from ..matrices.base import Array, chunks
 from .coherence import Coherence
 from .figure import Figure
 

@@ -2,7 +2,7 @@
 
 import numbers
 
-from ..errors import InputError, require_range
+from ..common.errors import InputError, require_range
 from ..matrices import Matrix
 from .coherence import Coherence, coherence_figures, guaranteed_sparsity
 from .figure import Analysis

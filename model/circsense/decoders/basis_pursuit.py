@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError, require_choice
-from ..matrices.base import Array
+from ..common.arrays import Array
+from ..common.errors import InputError, require_choice
 from .dictionary import Dictionary
 from .problem import EXACT, Problem, largest
 from .result import Recovery

@@ -6,9 +6,9 @@ all rotations of a column.
 
 import numpy as np
 
-from ..errors import InputError
-from ..lfsr import degree, lfsr, scramble_signs, windows
-from ..matrices.base import Array
+from ..algebra.lfsr import degree, lfsr, scramble_signs, windows
+from ..common.arrays import Array
+from ..common.errors import InputError
 from ..matrices.code import CodeMatrix
 from ..matrices.cyclic_devore import CyclicDevore
 from .dictionary import Dictionary, Structured

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..matrices.base import Array, Matrix, chunks
+from ..common.arrays import Array, chunks
+from ..common.errors import InputError
+from ..matrices.base import Matrix
 
 # Up to this many entries a dense product is faster than a transform, and BLAS uses one thread.
 FAST_DENSE_ENTRIES = 3 << 17

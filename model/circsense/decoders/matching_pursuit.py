@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import require_choice, require_range
+from ..common.errors import require_choice, require_range
 from .circular import Circular
 from .problem import EXACT, Problem
 from .result import Recovery

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError, require_range
-from ..limits import MAX_DENSE_ENTRIES
-from ..matrices.base import Array
+from ..common.arrays import Array
+from ..common.errors import InputError, require_range
+from ..common.limits import MAX_DENSE_ENTRIES
 from .dictionary import as_dictionary
 from .result import Recovery
 

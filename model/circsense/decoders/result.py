@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..matrices.base import Array
+from ..common.arrays import Array
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError
+from ..common.errors import InputError
 from .problem import Problem, largest
 from .result import Recovery
 

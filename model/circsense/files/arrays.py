@@ -11,7 +11,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from ..errors import InputError
+from ..common.errors import InputError
 from .source import BLOCK, Block, Source
 
 Shape = tuple[int, ...]

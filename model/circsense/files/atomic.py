@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from ..errors import InputError
+from ..common.errors import InputError
 
 
 def require_output(path: Path, inputs: Iterable[Path] = ()) -> None:

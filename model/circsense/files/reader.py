@@ -8,9 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ..design import Design, Words, value_range
-from ..errors import InputError
-from ..limits import MAX_INPUT_BITS
+from ..common.arrays import Words
+from ..common.errors import InputError
+from ..common.limits import MAX_INPUT_BITS
+from ..design import Design
+from ..design.words import value_range
 from .arrays import read_mat, read_npy, read_npz
 from .readmemh import read_hex
 from .source import BLOCK, Block, Channel, Source

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from ..errors import InputError
+from ..common.errors import InputError
 
 BLOCK = 1 << 16  # characters or values read at a time; it bounds a stream's memory
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..errors import InputError, require_choice
+from ..common.errors import InputError, require_choice
 from .base import Matrix
 from .baselines import Bernoulli, ComplexGaussian, Gaussian, RandomFourier, RandomHadamard
 from .bch import Bch

@@ -8,15 +8,14 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..errors import InputError, require_range
-from ..lfsr import scramble_signs
-from ..limits import CHUNK, MAX_COLUMNS, MAX_DENSE_ENTRIES
+from ..algebra.lfsr import scramble_signs
+from ..common.arrays import Array, chunks
+from ..common.errors import InputError, require_range
+from ..common.limits import MAX_COLUMNS, MAX_DENSE_ENTRIES
 from .request import Request
 
 if TYPE_CHECKING:
     from .operator import UnitOperator
-
-Array = NDArray[Any]
 
 # A float64 sum of MAX_COLUMNS limbs of this many bits is exact.
 _LIMB_BITS = 52 - (MAX_COLUMNS - 1).bit_length()
@@ -77,7 +76,7 @@ class Matrix(ABC):
         """The largest |⟨a, b⟩| of two different unit-norm columns, exactly."""
 
     def row_weights(self) -> Array:
-        """The number of nonzeros in each row."""
+        """The sum of the magnitudes in each row."""
         return np.full(self.rows, self.columns)
 
     def coherence_bound(self) -> tuple[float, str] | None:
@@ -174,12 +173,6 @@ class Matrix(ABC):
         else:
             result = linear(batch.astype(np.float64, copy=False))
         return result[0] if values.ndim == 1 else result.T
-
-
-def chunks(count: int, cost: int) -> Iterator[slice]:
-    """Split range(count) into runs that hold about CHUNK entries at `cost` entries an item."""
-    step = max(1, CHUNK // max(1, cost))
-    return (slice(start, min(start + step, count)) for start in range(0, count, step))
 
 
 def _holds_integers(values: Array) -> bool:

@@ -10,10 +10,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError
-from ..hadamard import fwht, hadamard_entries
-from ..limits import MAX_RANDOM_ENTRIES, MAX_ROWS
-from .base import Array, Matrix, chunks
+from ..algebra.hadamard import fwht, hadamard_entries
+from ..common.arrays import Array, chunks
+from ..common.errors import InputError
+from ..common.limits import MAX_RANDOM_ENTRIES, MAX_ROWS
+from .base import Matrix
 from .fourier import PartialFourier
 from .request import Request
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .. import fields
-from ..limits import MAX_DEGREE
+from ..algebra import fields
+from ..common.limits import MAX_DEGREE
 from .code import CodeMatrix
 from .request import Request
 

@@ -8,11 +8,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import fields
-from ..errors import InputError
-from ..hadamard import fwht, hadamard_entries
-from ..lfsr import degree, lfsr, seed_masks, windows
-from .base import Array, Matrix, chunks
+from ..algebra import fields
+from ..algebra.hadamard import fwht, hadamard_entries
+from ..algebra.lfsr import degree, lfsr, seed_masks, windows
+from ..common.arrays import Array, chunks
+from ..common.errors import InputError
+from .base import Matrix
 from .request import Request
 
 _MAX_KEPT_SIGNS = 1 << 18  # a decoder takes many products, and small ones repay keeping these

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError
-from ..fields import PRIMES
-from .base import Array
+from ..algebra.fields import PRIMES
+from ..common.arrays import Array
+from ..common.errors import InputError
 from .graph import GraphMatrix
 from .request import Request
 

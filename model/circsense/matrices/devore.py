@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ..fields import PRIME_POWERS
-from .base import Array
+from ..algebra.fields import PRIME_POWERS
+from ..common.arrays import Array
 from .graph import GraphMatrix
 from .request import Request
 

@@ -5,7 +5,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from .base import Array, Matrix
+from ..common.arrays import Array
+from .base import Matrix
 from .request import Request
 
 

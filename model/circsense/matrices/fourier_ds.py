@@ -5,9 +5,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError
-from ..fields import is_prime
-from ..limits import MAX_ROWS
+from ..algebra.fields import is_prime
+from ..common.errors import InputError
+from ..common.limits import MAX_ROWS
 from .fourier import PartialFourier
 from .request import Request
 

@@ -5,9 +5,10 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ..fields import is_prime
-from ..limits import MAX_COLUMNS
-from .base import Array, Matrix, chunks
+from ..algebra.fields import is_prime
+from ..common.arrays import Array, chunks
+from ..common.limits import MAX_COLUMNS
+from .base import Matrix
 from .request import Request
 
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from .. import fields
-from ..limits import MAX_DEGREE
+from ..algebra import fields
+from ..common.limits import MAX_DEGREE
 from .code import CodeMatrix, require_polynomial
 from .request import Request
 

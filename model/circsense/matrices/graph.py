@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import fields
-from .base import Array, Matrix, chunks
+from ..algebra import fields
+from ..common.arrays import Array, chunks
+from .base import Matrix
 from .request import Request
 
 _MAX_KEPT_NONZEROS = 1 << 24

@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse.linalg import LinearOperator, aslinearoperator, eigsh
 
-from .base import Array, Matrix
+from ..common.arrays import Array
 
 
 class UnitOperator(LinearOperator):
-    """`matrix` scaled to unit-norm columns. It is never formed."""
+    """A `Matrix` scaled to unit-norm columns. It is never formed."""
 
-    def __init__(self, matrix: Matrix) -> None:
+    def __init__(self, matrix: Any) -> None:
         super().__init__(np.result_type(matrix.dtype, np.float64), matrix.shape)
         self.matrix = matrix
         self.dims, self.dimsd = (matrix.columns,), (matrix.rows,)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ..limits import MAX_DEGREE
+from ..common.limits import MAX_DEGREE
 from .code import CodeMatrix
 from .request import Request
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 
-from ..errors import InputError, nearest, require_choice, require_range
+from ..common.errors import InputError, nearest, require_choice, require_range
 
 _NUMBER = re.compile(r"-?(0[xX][0-9a-fA-F]{1,30}|0[bB][01]{1,64}|[0-9]{1,30})")
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ..fields import PRIMES
-from .base import Array
+from ..algebra.fields import PRIMES
+from ..common.arrays import Array
 from .bch import Bch, codeword_count
 from .graph import GraphMatrix
 from .request import Request

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ..fields import PRIME_POWERS
-from ..hadamard import hadamard_entries
-from .base import Array
+from ..algebra.fields import PRIME_POWERS
+from ..algebra.hadamard import hadamard_entries
+from ..common.arrays import Array
 from .graph import GraphMatrix
 from .request import Request
 

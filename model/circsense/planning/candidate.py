@@ -3,8 +3,11 @@
 import math
 from dataclasses import dataclass
 
-from ..architectures import ARCHITECTURES, choose, suitable
-from ..design import Design, signed_bits
+from ..design import Design
+from ..design.architectures import ARCHITECTURES, suitable
+from ..design.choice import choose
+from ..design.pipeline import Pipeline
+from ..design.words import signed_bits
 from ..matrices import Matrix
 from .search import weigh
 
@@ -72,9 +75,10 @@ def describe(phi: Matrix, bits: int, signed: bool) -> Candidate:
         output_bits_exact=exact,
         sample_compression=phi.columns / phi.rows,
         bit_compression=phi.columns * bits / (phi.rows * output_bits),
-        arch=choose(phi, "auto"),
+        arch=choose(Pipeline(matrix=phi), "auto"),
         architectures={
-            name: ARCHITECTURES[name].timing(phi).samples_per_clock for name in suitable(phi)
+            name: ARCHITECTURES[name].timing(Pipeline(matrix=phi)).samples_per_clock
+            for name in suitable(phi)
         },
         command=f"circsense generate {phi.spec} {' '.join(options)} -o core",
     )

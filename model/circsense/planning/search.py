@@ -8,7 +8,7 @@ from functools import cache, lru_cache
 import numpy as np
 
 from ..analysis.coherence import Coherence, guaranteed_sparsity
-from ..limits import MAX_ROWS
+from ..common.limits import MAX_ROWS
 from ..matrices import FAMILIES, matrix, restore
 
 _COMPARED_ENTRIES = 1 << 22

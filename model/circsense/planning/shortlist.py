@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
+from ..common.errors import require_range
+from ..common.limits import MAX_INPUT_BITS
+from ..common.progress import tracked
 from ..design import Design
-from ..errors import require_range
-from ..limits import MAX_INPUT_BITS
 from ..matrices import restore
-from ..progress import tracked
 from ..recovery import prdn, recover
 from ..recovery.bases import make_basis
 from .candidate import DEFAULT_BITS, Candidate, describe

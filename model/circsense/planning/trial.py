@@ -5,9 +5,10 @@ import warnings
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..design import Words, signed_bits, value_range
-from ..errors import InputError, require_range
-from ..limits import MAX_INPUT_BITS
+from ..common.arrays import Words
+from ..common.errors import InputError, require_range
+from ..common.limits import MAX_INPUT_BITS
+from ..design.words import signed_bits, value_range
 from .candidate import DEFAULT_BITS
 
 MAX_TRIED_COLUMNS = 1 << 14  # every candidate must decode frames this long

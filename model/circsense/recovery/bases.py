@@ -4,8 +4,8 @@ import difflib
 
 import numpy as np
 
-from ..errors import InputError
-from ..matrices.base import Array
+from ..common.arrays import Array
+from ..common.errors import InputError
 
 
 class Basis:

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..common.arrays import Array
+from ..common.errors import InputError
+from ..common.progress import tracked
 from ..decoders import Recovery
 from ..design import Design
-from ..errors import InputError
-from ..matrices.base import Array
-from ..progress import tracked
 from .strategy import Frame, FrameDecoder
 from .words import require_words, saturated
 

@@ -7,11 +7,11 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from ..analysis.coherence import Coherence, guaranteed_sparsity
+from ..common.arrays import Array, Words
+from ..common.errors import InputError, require_choice, require_range
 from ..decoders import GREEDY, NAMES, Recovery, basis_pursuit
 from ..decoders.problem import largest, least_squares, most_columns
-from ..design import Design, Words
-from ..errors import InputError, require_choice, require_range
-from ..matrices.base import Array
+from ..design import Design
 from .bases import Wavelet, make_basis
 from .system import System
 from .words import rounding_noise

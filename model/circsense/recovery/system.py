@@ -4,8 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
+from ..common.arrays import Array
 from ..decoders.dictionary import FAST_DENSE_ENTRIES, Dense, Dictionary
-from ..matrices.base import Array, Matrix
+from ..matrices.base import Matrix
 from .bases import Basis
 
 # The mean of the rows is damped where its gain is more than this many times the typical one.

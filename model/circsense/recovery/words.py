@@ -5,8 +5,10 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..design import Design, Words, value_range
-from ..errors import InputError
+from ..common.arrays import Words
+from ..common.errors import InputError
+from ..design import Design
+from ..design.words import value_range
 
 
 def require_words(design: Design, words: ArrayLike) -> Words:

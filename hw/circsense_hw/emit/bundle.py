@@ -1,0 +1,20 @@
+"""The files that take a core into an FPGA flow."""
+
+from circsense import Design
+
+from .render import render
+from .verilog import to_verilog
+
+
+def flow_files(design: Design, *, testbench: bool) -> dict[str, str]:
+    """The Verilog, constraints, instantiation template and FuseSoC core, by file name."""
+    name = design.name
+    files = {
+        f"{name}.v": to_verilog(design),
+        # Not .v, so that tools which take every .v file do not choke on a fragment.
+        f"{name}.veo": render("instance.v", design),
+        f"{name}.core": render("fusesoc.core", design, testbench=testbench),
+    }
+    for kind in ("sdc", "xdc", "lpf"):
+        files[f"{name}.{kind}"] = render(f"clock.{kind}", design, clock_mhz=design.clock_mhz)
+    return files

@@ -1,0 +1,1 @@
+"""The Amaranth components. `sampler.py` joins the stages to an engine."""

@@ -1,0 +1,116 @@
+"""The `banked` architecture: a RAM and an adder for each nonzero of a DeVore column."""
+
+from amaranth import Cat, Const, Module, Mux, ResetInserter, Signal, Value
+from amaranth.lib.wiring import Component, In, Out
+
+from circsense.design.words import index_bits
+from circsense.matrices.cyclic_devore import CyclicDevore
+from circsense.matrices.graph import GraphMatrix
+
+from ..columns.graphs import GraphLanes
+from ..parts.counter import Counter, counter
+from ..parts.logic import add_with_carry, delayed, equals, named, one_hot_select
+from ..parts.ram import Results, ram
+from .base import Engine
+
+
+class Bank(Component):
+    """A RAM whose words can be read, changed and written back on every clock.
+
+    Members:
+        address: the word to change on the next clock.
+        old: its value, on that clock, with the write just before it forwarded.
+        write, new: replace it.
+    """
+
+    def __init__(self, width: int, depth: int) -> None:
+        self._depth = depth
+        super().__init__(
+            {"address": In(index_bits(depth)), "old": Out(width), "write": In(1), "new": In(width)}
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        write, read = ram(m, "sums", len(self.old), self._depth)
+        stale = delayed(m, self.write & (write.addr == self.address), "stale")
+        m.d.comb += [
+            read.addr.eq(self.address),
+            write.addr.eq(delayed(m, self.address, "changing")),
+            write.data.eq(self.new),
+            write.en.eq(self.write),
+            self.old.eq(Mux(stale, delayed(m, self.new, "latest"), read.data)),
+        ]
+        return m
+
+
+class Banked(Engine):
+    """q adders for q² rows, and a sample on nearly every clock.
+
+    Bank x holds the rows of group x and is addressed by Q(x). After a frame, and after a reset, a
+    sweep of q clocks copies all banks to the result buffer and clears them.
+
+    The cyclic matrix is rotated by b rows in block b, so there bank x holds the rows xp + b …
+    xp + b + p − 1, each at its number modulo p. One clock after each block passes the word at
+    b mod p from every bank to the one before it.
+    """
+
+    delay = 3  # read-out follows the sweep, a word behind
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        matrix = self.design.matrix
+        assert isinstance(matrix, GraphMatrix)
+        q = matrix.q
+        ended = named(m, self.take & self.last, "ended")
+        lanes = GraphLanes(matrix)
+        shared = Counter(q)  # the address of a move or of the sweep
+        m.submodules.lanes = ResetInserter(ended)(lanes)
+        m.submodules.shared = ResetInserter(ended)(shared)
+
+        sweeping = Signal(init=1)
+        keeping = Signal()  # a frame has ended since the reset
+        m.d.sync += [sweeping.eq(ended | sweeping & ~shared.last), keeping.eq(keeping | ended)]
+        moving, turns = Const(0, 1), 0
+        if isinstance(matrix, CyclicDevore):
+            moving = delayed(m, self.take & ~self.last & lanes.turn, "moving", reset=True)
+            turns = (matrix.columns - 1) // matrix.classes
+        m.d.comb += [
+            self.busy.eq(sweeping | moving),
+            lanes.step.eq(self.take),
+            shared.step.eq(self.busy),
+        ]
+
+        write = delayed(m, self.take | self.busy, "write")
+        clear, move = delayed(m, sweeping, "clear"), delayed(m, moving, "move")
+        negative = delayed(m, lanes.negative, "negative")
+        banks = [Bank(self.width, q) for _ in range(q)]
+        for x, bank in enumerate(banks):
+            m.submodules[f"bank{x}"] = bank
+            term = self.widened(self.sample, invert=negative[x])
+            total = add_with_carry(bank.old, term, negative[x])
+            m.d.comb += [
+                bank.address.eq(Mux(self.busy, shared.value, lanes.values[x])),
+                bank.write.eq(write),
+                bank.new.eq(Mux(clear, 0, Mux(move, banks[(x + 1) % q].old, total))),
+            ]
+
+        results = self.results(m, size=q, lanes=q)
+        swept = sweeping & shared.last & keeping  # the sweep after a reset leaves no frame
+        m.d.comb += [
+            results.write.eq(clear),
+            results.write_address.eq(delayed(m, shared.value, "swept_address")),
+            results.write_data.eq(Cat(bank.old for bank in banks)),
+            results.written.eq(delayed(m, swept, "swept", reset=True)),
+            self.word.eq(self._read_out(m, results, q, turns)),
+        ]
+        return m
+
+    def _read_out(self, m: Module, results: Results, q: int, turns: int) -> Value:
+        """Row t is at address t mod q of bank (t − turns) div q, both taken round the ring."""
+        address = counter(m, "address", q, self.read)
+        bank = Signal(q, init=1 << (-1 - turns) % (q * q) // q)  # one-hot, that of the last row
+        with m.If(self.read & equals(address.value, turns % q)):
+            m.d.sync += bank.eq(bank.rotate_left(1))
+        m.d.comb += results.read_address.eq(address.value)
+        words = (results.read_data.word_select(x, self.width) for x in range(q))
+        return one_hot_select(bank, words)

@@ -1,0 +1,67 @@
+"""The `ring` architecture: an accumulator for every row."""
+
+from amaranth import Cat, Module, Mux, ResetInserter, Signal, Value
+
+from ..columns import whole_columns
+from ..parts.logic import delayed, held, lookup, named
+from .base import Engine
+
+
+class Ring(Engine):
+    """M adders, a sample on every clock, and no RAM.
+
+    A column generator enables the accumulators whose entry is 1. For ±1 entries
+    y = 2·(that sum) − Σx, so nothing subtracts but the read-out. A shadow register takes the sums
+    at the end of a frame and shifts them out while the next frame runs.
+
+    The accumulators are cleared on the clock that a frame's first sample may need, so that sample
+    is set aside and added in during the read-out. A bit then costs an adder's LUT and the shadow's,
+    and the rest is the flip-flop's own enable and reset.
+    """
+
+    delay = 2
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        ended = named(m, self.take & self.last, "ended")
+        column = whole_columns(self.design.matrix)
+        m.submodules.column = ResetInserter(ended)(column)
+        m.d.comb += column.step.eq(self.take)
+
+        # High while the accumulators hold a finished frame; the first read comes on that clock.
+        fresh = Signal(init=1)
+        closing = delayed(m, ended, "closing", reset=True)
+        opening = Signal(init=1)  # the next sample is a frame's first
+        m.d.sync += [fresh.eq(closing), opening.eq(Mux(self.take, self.last, opening))]
+        first = held(m, self.sample, delayed(m, self.take & opening, "opened"), "first")
+
+        # The last enable is for the sum of all samples. Clearing needs the enable too.
+        chosen = Cat(column.bits, 1) & (self.take & ~opening).as_signed() | closing.as_signed()
+        enables = Signal(len(column.bits) + 1, init=(2 << len(column.bits)) - 1)
+        m.d.sync += enables.eq(chosen)
+        sample = named(m, self.widened(self.sample), "addend")
+
+        def accumulator(name: str, enable: Value, width: int) -> Signal:
+            total = Signal(width, name=name, reset_less=True)
+            with m.If(enable):
+                m.d.sync += total.eq(Mux(fresh, 0, total + sample))
+            return total
+
+        # Doubling the sums of a ±1 matrix pushes their top bit out.
+        width = max(1, self.width - column.bipolar)
+        sums = [accumulator(f"sum{t}", enable, width) for t, enable in enumerate(enables[:-1])]
+        shadow = [Signal(width, name=f"shadow{t}", reset_less=True) for t in range(len(sums))]
+        with m.If(self.read):
+            for word, total, above in zip(shadow, sums, [*shadow[1:], sums[-1]], strict=True):
+                m.d.sync += word.eq(Mux(fresh, total, above))
+
+        first_is_one = held(m, lookup(column.first, self.row, 1), self.read, "first_is_one")
+        if column.bipolar:
+            rest = accumulator("sum_rest", enables[-1], self.width)
+            less = held(m, (rest - first)[: self.width], fresh, "rest_less_first")
+            more = held(m, (rest + first)[: self.width], fresh, "rest_plus_first")
+            m.d.comb += self.word.eq(shadow[0].shift_left(1) - Mux(first_is_one, less, more))
+        else:
+            kept = held(m, first, fresh, "first_kept")
+            m.d.comb += self.word.eq(shadow[0] + Mux(first_is_one, kept, 0))
+        return m

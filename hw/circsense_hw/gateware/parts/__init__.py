@@ -1,0 +1,1 @@
+"""Small components and expressions that know nothing of a design."""

@@ -1,0 +1,48 @@
+"""A counter that knows its last state."""
+
+from amaranth import Module, Mux
+from amaranth.lib.wiring import Component, In, Out
+
+from circsense.design.words import index_bits
+
+
+class Counter(Component):
+    """Counts modulo `length`, from `start` after a reset.
+
+    Members:
+        step: count on this clock.
+        value: the count.
+        last: `value` is `length` − 1. It is a register, so it adds nothing to a critical path.
+    """
+
+    def __init__(self, length: int, *, start: int = 0) -> None:
+        self._length = length
+        super().__init__(
+            {
+                "step": In(1),
+                "value": Out(index_bits(length), init=start),
+                "last": Out(1, init=start == length - 1),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        following = self.value + 1
+        if self._length != 1 << len(self.value):
+            following = Mux(self.last, 0, following)
+        # Counting up, length − 2 is the first value with all of its own ones: test only those.
+        ones = max(self._length - 2, 0)
+        nearly = (self.value & ones) == ones if ones else 1
+        with m.If(self.step):
+            m.d.sync += [
+                self.value.eq(following),
+                self.last.eq(1 if self._length == 1 else nearly & ~self.last),
+            ]
+        return m
+
+
+def counter(m: Module, name: str, length: int, step: object) -> Counter:
+    """Add a `Counter` to `m` that counts while `step` is high."""
+    m.submodules[f"{name}_counter"] = component = Counter(length)
+    m.d.comb += component.step.eq(step)
+    return component

@@ -1,0 +1,119 @@
+"""A streaming Walsh-Hadamard transform of single-path delay-feedback butterflies."""
+
+from amaranth import Module, Mux, Shape, ShapeLike, Signal, signed
+from amaranth.lib import stream
+from amaranth.lib.wiring import Component, In, Out
+
+from circsense.common.errors import require_range
+from circsense.common.limits import MAX_DEGREE
+
+from .logic import delayed
+from .ram import ram
+
+_LONGEST_SHIFT_REGISTER = 8
+
+
+class Butterfly(Component):
+    """Turns 2·`span` consecutive words a…, b… into a + b…, a − b…, `span` + 1 clocks later.
+
+    Members:
+        i, o: the words. `o` is one bit wider.
+        second_half: `i` is a b.
+        o_valid: `o` is a result.
+        o_second_half: `second_half` for a following butterfly of half the span.
+        now, earlier: a free-running count and its value two clocks ago, to address a line in RAM.
+    """
+
+    def __init__(self, width: int, span: int) -> None:
+        self._span = span
+        members = {
+            "i": In(signed(width)),
+            "second_half": In(1),
+            "o": Out(signed(width + 1)),
+            "o_valid": Out(1),
+            "o_second_half": Out(1),
+        }
+        if span > _LONGEST_SHIFT_REGISTER:
+            members |= {"now": In(range(span)), "earlier": In(range(span))}
+        super().__init__(members)
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        # The line never stops, so a gap of any length may come between two blocks.
+        head = Signal.like(self.o, name="head")
+        if self._span > _LONGEST_SHIFT_REGISTER:
+            write, read = ram(m, "line", head.shape(), self._span)
+            m.d.comb += [write.en.eq(1), write.addr.eq(self.earlier), write.data.eq(head)]
+            m.d.comb += read.addr.eq(self.now)
+            end = read.data
+        else:
+            end = head
+            for k in range(self._span - 1):
+                end = delayed(m, end, f"line{k}")
+        # The line holds words inverted, since ~(a − b) = ~a + b, and ends in a register of each
+        # polarity. Both choices are then between a sum and one of its own operands, so each shares
+        # its adder's LUT: three LUTs a bit where the plain form takes four.
+        tail, inverted = delayed(m, ~end, "tail"), delayed(m, end, "inverted")
+        m.d.comb += head.eq(Mux(self.second_half, inverted + self.i, ~self.i))
+        result = Mux(self.second_half, tail + self.i, tail)[: len(self.o)]
+        m.d.comb += self.o.eq(delayed(m, result, "result"))
+
+        # Numbers the results: the sums during the second half, then the differences.
+        position = Signal(range(2 * self._span))
+        active = self.second_half | position[-1]
+        m.d.sync += self.o_valid.eq(active)
+        with m.If(active):
+            m.d.sync += position.eq(position + 1)
+        if self._span > 1:
+            m.d.sync += self.o_second_half.eq(position[-2])
+        return m
+
+
+class HadamardTransform(Component):
+    """o[k] = Σ (−1)^popcount(j & k) · i[j] over blocks of 2^`order` words, exactly.
+
+    It takes a word per clock with 2·`order` adders, and has no back-pressure. The words of a block
+    must come on consecutive clocks, and its results leave likewise; any gap may separate blocks.
+
+    Members:
+        i: a stream of `shape`.
+        o: a stream of signed words, `order` bits wider (and one more for unsigned input).
+
+    Attributes:
+        latency: the clocks from i[0] to o[0].
+    """
+
+    def __init__(self, shape: ShapeLike, *, order: int) -> None:
+        self._order = require_range("order", order, 1, MAX_DEGREE)
+        self._width = Shape.cast(shape).width + (not Shape.cast(shape).signed)
+        self.latency = (1 << order) - 1 + order
+        super().__init__(
+            {
+                "i": In(stream.Signature(shape, always_ready=True)),
+                "o": Out(stream.Signature(signed(self._width + order), always_ready=True)),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        position = Signal(self._order)
+        with m.If(self.i.valid):
+            m.d.sync += position.eq(position + 1)
+        longest = 1 << self._order - 1
+        if longest > _LONGEST_SHIFT_REGISTER:
+            now = Signal(range(longest), init=2, reset_less=True)
+            previous = Signal(range(longest), init=1, reset_less=True)
+            m.d.sync += [now.eq(now + 1), previous.eq(now)]
+            earlier = delayed(m, previous, "earlier")
+
+        # The longest line comes first, where the words are narrowest.
+        word, second_half = self.i.payload, position[-1]
+        for k in range(self._order):
+            span = longest >> k
+            m.submodules[f"span{span}"] = stage = Butterfly(self._width + k, span)
+            m.d.comb += [stage.i.eq(word), stage.second_half.eq(second_half)]
+            if span > _LONGEST_SHIFT_REGISTER:
+                m.d.comb += [stage.now.eq(now), stage.earlier.eq(earlier)]
+            word, second_half = stage.o, stage.o_second_half
+        m.d.comb += [self.o.payload.eq(word), self.o.valid.eq(stage.o_valid)]
+        return m

@@ -1,0 +1,1 @@
+"""The stages of the pipeline around the engine, which all architectures share."""

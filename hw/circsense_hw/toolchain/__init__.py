@@ -1,0 +1,1 @@
+"""Outside tools: running them, and synthesis with Yosys and nextpnr."""

@@ -1,0 +1,1 @@
+"""Finite fields, linear recurrences and the Walsh-Hadamard transform."""

@@ -1,0 +1,22 @@
+"""Phrases that messages share."""
+
+from collections.abc import Iterable
+
+
+def counted(number: int, noun: str, plural: str = "") -> str:
+    """A number with its noun.
+
+    >>> counted(1, "frame"), counted(2, "entry", "entries")
+    ('1 frame', '2 entries')
+    """
+    return f"{number} {noun if number == 1 else plural or noun + 's'}"
+
+
+def listed(items: Iterable[object], conjunction: str = "or") -> str:
+    """Items as a sentence has them.
+
+    >>> listed(["ring", "walsh", "serial"])
+    'ring, walsh or serial'
+    """
+    *rest, last = map(str, items)
+    return f"{', '.join(rest)} {conjunction} {last}" if rest else last

@@ -1,0 +1,139 @@
+"""Choosing an architecture, and refusing what cannot be built."""
+
+import warnings
+from dataclasses import replace
+
+from ..common.errors import InputError, require_choice
+from ..common.limits import MAX_FIFO, MAX_LANE_BLOCK
+from ..common.wording import counted, listed
+from ..matrices import Matrix
+from ..matrices.code import CodeMatrix
+from ..matrices.table import TableMatrix
+from .architectures import ARCHITECTURES, suitable
+from .estimates import estimate, rough_size
+from .pipeline import Pipeline
+from .timing import Timing
+
+MODEL_ONLY = "none"  # the architecture of a matrix file that no core computes
+LANES = (1, 2, 4, 8, 16)
+
+# `auto` weighs the architectures whose rate is at least this share of the fastest one's.
+_FULL_RATE = 0.85
+
+
+def require_lanes(matrix: Matrix, channels: int, lanes: int) -> None:
+    if fault := _lanes_fault(matrix, channels, lanes):
+        sound = [p for p in LANES if not _lanes_fault(matrix, channels, p)]
+        nearest = min(sound, key=lambda p: abs(p - lanes))
+        raise InputError(
+            f"--lanes {lanes} {fault}; the nearest that can be built is --lanes {nearest}"
+        )
+
+
+def _lanes_fault(matrix: Matrix, channels: int, lanes: int) -> str | None:
+    rows, columns = matrix.shape
+    if lanes == 1:
+        return None
+    if lanes not in LANES:
+        return f"is not {listed(LANES)}"
+    if not isinstance(matrix, CodeMatrix):
+        return "needs the walsh architecture, and so a pn, bch, kasami or gold matrix"
+    if lanes % channels:
+        return f"is not a multiple of the {channels} channels"
+    if lanes * rows > columns:
+        return (
+            f"is more than N/M = {columns / rows:.3g}, so the output could not keep up "
+            f"(it takes at least {lanes * rows} columns)"
+        )
+    if columns * channels % lanes:
+        return f"does not divide a frame's {columns * channels} samples"
+    if channels << matrix.m > MAX_LANE_BLOCK:
+        return f"is past the limit of {MAX_LANE_BLOCK} samples in a block of all channels"
+    return None
+
+
+def timings(pipeline: Pipeline) -> dict[str, Timing]:
+    """The timing of each architecture that has the matrix, the channels and the lanes."""
+    names = [name for name in suitable(pipeline.matrix) if not _fault(name, pipeline)]
+    return {name: ARCHITECTURES[name].timing(pipeline) for name in names}
+
+
+def choose(pipeline: Pipeline, wanted: str, target: str | None = None) -> str:
+    """Check that `wanted` can be built, or choose for "auto"."""
+    matrix = pipeline.matrix
+    if isinstance(matrix, TableMatrix) and wanted in ("auto", MODEL_ONLY) and not suitable(matrix):
+        return MODEL_ONLY
+    require_choice("architecture", wanted, ["auto", *ARCHITECTURES])
+    if not (offered := timings(pipeline)):
+        if isinstance(matrix, TableMatrix):
+            raise InputError(
+                "only a matrix file of −1, 0 and 1 that fits a ROM gets a core; leave out --arch"
+            )
+        raise InputError(
+            f"{matrix.family} is model only and has no hardware; "
+            "`circsense plan --columns N` lists the matrices that have"
+        )
+    if wanted != "auto" and wanted not in offered:
+        raise InputError(f"--arch {wanted} {_fault(wanted, pipeline)}; use {' or '.join(offered)}")
+    names = _keeping_up(pipeline, offered, list(offered) if wanted == "auto" else [wanted])
+    if target is not None:
+        shares = {name: estimate(pipeline, name, target).share for name in names}
+        names = [name for name in names if shares[name] <= 1] or [
+            min(names, key=shares.__getitem__)
+        ]
+    if pipeline.sample_period is None:
+        fastest = max(offered[name].samples_per_clock for name in names)
+        names = [name for name in names if offered[name].samples_per_clock >= _FULL_RATE * fastest]
+    return min(names, key=lambda name: rough_size(matrix, name))
+
+
+def warn_of_choice(pipeline: Pipeline, arch: str, target: str | None) -> None:
+    """Of a core that can be built, but will not do what was asked of it."""
+    offered = timings(pipeline)
+    if target is not None and (size := estimate(pipeline, arch, target)).share > 1:
+        others = [name for name in offered if estimate(pipeline, name, target).share <= 1]
+        mend = f"--arch {listed(others)} should" if others else "a matrix with fewer rows may"
+        warnings.warn(f"{arch} will probably not fit {target}: {size}; {mend}", stacklevel=3)
+    timing = offered[arch]
+    if pipeline.lanes > 1 and timing.output_clocks > timing.input_clocks:
+        warnings.warn(
+            f"packets leave at a byte a clock, which holds {pipeline.lanes} lanes to "
+            f"{timing.samples_per_clock:.3g} samples per clock; use fewer lanes or narrower words",
+            stacklevel=3,
+        )
+
+
+def _fault(name: str, pipeline: Pipeline) -> str | None:
+    architecture, matrix = ARCHITECTURES[name], pipeline.matrix
+    if not isinstance(matrix, architecture.families):
+        return f"does not suit {matrix.family}"
+    if matrix.rows > architecture.max_rows:
+        return f"has a limit of {architecture.max_rows} rows, and this has {matrix.rows}"
+    if pipeline.channels > 1 and not architecture.has_channels:
+        return "has one channel only"
+    if pipeline.lanes > 1 and not architecture.has_lanes:
+        return "has one lane only"
+    return None
+
+
+def _least_period(timing: Timing) -> int:
+    return replace(timing, fifo=MAX_FIFO).shortest_period
+
+
+def _keeping_up(pipeline: Pipeline, offered: dict[str, Timing], names: list[str]) -> list[str]:
+    """Those of `names` that bear the sample period."""
+    period = pipeline.sample_period
+    if period is None:
+        return names
+    least = {name: _least_period(timing) for name, timing in offered.items()}
+    if able := [name for name in names if least[name] <= period]:
+        return able
+    best = min(names, key=least.__getitem__)
+    others = [f"--arch {name}" for name in offered if least[name] <= period]
+    subject = (
+        f"--arch {best} does not keep" if len(names) < len(offered) else "no architecture keeps"
+    )
+    raise InputError(
+        f"{subject} up with a sample every {counted(period, 'clock')}; the nearest that can be "
+        f"built is {listed([*others, f'--sample-period {least[best]} with --arch {best}'])}"
+    )

@@ -1,0 +1,30 @@
+"""The options of a design that shape its hardware, whichever architecture it gets."""
+
+from dataclasses import dataclass
+
+from ..matrices import Matrix
+from .packets import PacketFormat
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pipeline:
+    """FIFO → level → scramble → engine (channels, lanes) → narrowing → packets.
+
+    `sum_bits` is the width of an exact sum, and `word_bits` that of a word after narrowing.
+    """
+
+    matrix: Matrix
+    input_bits: int = 12
+    sum_bits: int = 20
+    word_bits: int = 20
+    channels: int = 1
+    lanes: int = 1
+    rounded: bool = False
+    adaptive: bool = False
+    packet: PacketFormat | None = None
+    sample_period: int | None = None
+
+    @property
+    def sample_bits(self) -> int:
+        """The width of a sample after the level and the scrambling."""
+        return self.input_bits + (self.adaptive or self.matrix.scramble)

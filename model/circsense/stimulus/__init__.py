@@ -1,0 +1,1 @@
+"""The cycle model, and the vectors that every bench replays."""

@@ -1,0 +1,52 @@
+"""Results of `check` and `synth`, kept in a design's folder for its datasheet."""
+
+import json
+import warnings
+from typing import Any
+
+from ..common.errors import InputError
+from ..design.record import FILE_NAME
+from ..files.atomic import replacing
+from .design_folder import digest
+from .stored import StoredDesign
+
+FOLDER = "results"
+
+
+def verilog_digest(stored: StoredDesign) -> str:
+    if not stored.verilog.is_file():
+        raise InputError(f"{stored.verilog} is missing; run `circsense generate` again")
+    return digest(stored.verilog.read_bytes())
+
+
+def verilog_is_untouched(stored: StoredDesign) -> bool:
+    return verilog_digest(stored) == stored.files.get(stored.verilog.name)
+
+
+def fingerprint(stored: StoredDesign) -> str:
+    """Identifies the Verilog on disk together with the model it is held to."""
+    described = json.loads((stored.folder / FILE_NAME).read_bytes())
+    del described["files"]  # other constraints make no other core
+    return digest((verilog_digest(stored) + json.dumps(described, sort_keys=True)).encode())
+
+
+def save(stored: StoredDesign, name: str, subject: str, record: dict[str, Any]) -> None:
+    """Keep `record` as a result for the `fingerprint` taken before the work began."""
+    try:
+        with replacing(stored.folder / FOLDER / f"{name}.json") as stream:
+            stream.write(json.dumps({"subject": subject, **record}, indent=2).encode() + b"\n")
+    except OSError as error:
+        warnings.warn(f"the result was not kept for `report`: {error.strerror}", stacklevel=2)
+
+
+def current(stored: StoredDesign, prefix: str, keys: set[str]) -> list[dict[str, Any]]:
+    """The whole records named `prefix`-… that are about the Verilog as it is now."""
+    subject, found = fingerprint(stored), []
+    for path in sorted((stored.folder / FOLDER).glob(f"{prefix}-*.json")):
+        try:
+            record = json.loads(path.read_bytes())
+        except ValueError:
+            continue
+        if isinstance(record, dict) and record.get("subject") == subject and keys <= set(record):
+            found.append(record)
+    return found

@@ -1,0 +1,1 @@
+"""Replaying vectors on a generated core, in each simulator."""

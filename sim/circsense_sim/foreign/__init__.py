@@ -1,0 +1,1 @@
+"""Someone else's sampler: reading it, and simulating it against a design."""
