@@ -2,9 +2,19 @@
 
 import argparse
 from pathlib import Path
+from typing import Any
 
 import circsense
 from circsense.matrices import FAMILIES
+
+
+class Repeatable(argparse.Action):
+    """Keeps one value as it is, and several as a list."""
+
+    def __call__(self, _: Any, args: argparse.Namespace, value: Any, flag: Any = None) -> None:
+        if (before := getattr(args, self.dest)) is not None:
+            value = [*before, value] if isinstance(before, list) else [before, value]
+        setattr(args, self.dest, value)
 
 
 def add_matrix(parser: argparse.ArgumentParser) -> None:
@@ -29,8 +39,10 @@ def add_folder(parser: argparse.ArgumentParser) -> None:
 def add_signal_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--channel",
+        action=Repeatable,
         metavar="C",
-        help="the column, WAV channel or variable to read: its name, or its number counted from 0",
+        help="the column, lead or variable to read: its name, or its number counted from 0; "
+        "give it once for each channel",
     )
     parser.add_argument(
         "--scale",
@@ -38,3 +50,15 @@ def add_signal_options(parser: argparse.ArgumentParser) -> None:
         metavar="S",
         help="take round(value × S) as the sample; fractional values need it",
     )
+    parser.add_argument(
+        "--dtype",
+        metavar="T",
+        help="read a file without a header as samples of this type, such as int16, s24be or "
+        "float32; 4xint16 is four interleaved channels",
+    )
+
+
+def signal_options(args: argparse.Namespace) -> dict[str, Any]:
+    """The keywords for a reader, of the flags that were given. A repeated --channel is a list."""
+    given = {"channel": args.channel, "scale": args.scale, "dtype": args.dtype}
+    return {name: value for name, value in given.items() if value is not None}

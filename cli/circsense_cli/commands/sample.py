@@ -13,7 +13,7 @@ from circsense.design.words import signed_bits
 from circsense.files import read_frames, require_table_output, write_rows
 from circsense.storage.stored import StoredDesign
 
-from ..options import add_folder, add_signal_options
+from ..options import add_folder, add_signal_options, signal_options
 
 _SPARE_BITS = 4
 
@@ -40,7 +40,7 @@ def run(args: argparse.Namespace) -> int:
 
     def measurements() -> Iterator[Words]:
         nonlocal frames, saturated, peak
-        for chunk in read_frames(args.signal, design, channel=args.channel, scale=args.scale):
+        for chunk in read_frames(args.signal, design, **signal_options(args)):
             words, flags = design.sample_flagged(chunk)
             frames += len(words)
             saturated += int(flags.sum())

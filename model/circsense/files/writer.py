@@ -24,10 +24,17 @@ def require_table_output(
 
 
 def write_rows(path: str | PathLike[str], chunks: Chunks) -> None:
-    """Write 2-D arrays of one type and width, one below the other."""
+    """Write 2-D arrays of one type and width, one below the other. A masked value becomes NaN."""
     require_table_output(path)
     with replacing(Path(path)) as stream:
-        _WRITERS[Path(path).suffix.lower()](stream, chunks)
+        _WRITERS[Path(path).suffix.lower()](stream, map(_filled, chunks))
+
+
+def _filled(chunk: NDArray[Any]) -> NDArray[Any]:
+    """A masked array is written as floating point even if it is whole: a later one may not be."""
+    if isinstance(chunk, np.ma.MaskedArray):
+        return np.where(chunk.mask, np.nan, chunk.data)
+    return chunk
 
 
 def _write_csv(stream: BinaryIO, chunks: Chunks) -> None:

@@ -4,8 +4,8 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
+from ..source import Source
 from .cells import MISSING, NUMBER, SHEET_ERROR, decimal_mark, split
-from .source import Source
 
 Line = tuple[int, str]  # its number, counted from 1, and its text
 
@@ -91,7 +91,7 @@ def find_layout(source: Source, head: list[tuple[Line, str | None]]) -> Layout |
     titles = [line for line in lines if line[0] < start]
     skipped = [text.strip() for _, text in titles if not is_comment(text)]
     # One line is a header, unless it could be a damaged sample: "x12" above a single column.
-    unnamed = width == 1 and skipped != [source.channel]
+    unnamed = width == 1 and skipped != list(source.channels)
     if len(skipped) > 1 or (unnamed and re.search(r"\d", "".join(skipped))):
         source.warn(f"the data starts at line {start}; what is above it was read as a header")
 
@@ -118,7 +118,8 @@ def _is_word(cell: str) -> bool:
 def _has_decimal_commas(source: Source, lines: list[Line], body: list[Line]) -> bool:
     """Whether lines such as 1,5 are one column. Without a sign of that, they are two."""
     cells = [text.strip() for _, text in body]
-    if re.fullmatch(r"[1-9]\d*", str(source.channel)) or source.frame == 2:
+    numbered = any(re.fullmatch(r"[1-9]\d*", str(channel)) for channel in source.channels)
+    if numbered or source.count != 1 or source.frame == 2:
         return False
     if not all(map(_COMMA_NUMBER.fullmatch, cells)) or (
         len(cells) == 1 and cells[0].count(",") > 1
@@ -131,7 +132,7 @@ def _has_decimal_commas(source: Source, lines: list[Line], body: list[Line]) -> 
     if named or any(re.search(r"^[^,]*$|^[-−]0,|,0\d", cell) for cell in cells):
         source.warn("reading it as one column, of which the commas are part of the numbers")
         return True
-    if str(source.channel) == "0" and len(cells) > 1:
+    if list(map(str, source.channels)) == ["0"] and len(cells) > 1:
         source.warn("its commas are read as separating columns; if they do not, add a header")
     return False
 
@@ -158,7 +159,7 @@ def _first_data_line(
         elif (words and all(_is_word(c) or not c for c in cells)) or (
             not fits and _is_word(row[0])
         ):
-            doubtful, named = [], source.channel in row
+            doubtful, named = [], any(channel in row for channel in source.channels)
         else:
             doubtful.append((number, words and not named))
     number, words = doubtful[0] if doubtful else (lines[-1][0] + 1, False)

@@ -7,7 +7,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from .source import BLOCK, Block, Source
+from ..source import BLOCK, Block, Source
 
 _PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
 _WIDTHS = {_PCM: (1, 2, 3, 4), _FLOAT: (4, 8)}
@@ -23,7 +23,7 @@ def read_wav(source: Source) -> Iterator[Block]:
         width = -(-bits // 8)
         if width not in _WIDTHS.get(encoding, ()) or not channels or stride != channels * width:
             raise source.error("its encoding is not read; save it as PCM of 8, 16, 24 or 32 bits")
-        channel = source.pick([[]] * channels, "channel")
+        taken = source.columns([[]] * channels, "channel")
         step = stride * max(1, BLOCK // channels)
         for start in range(0, size, step):
             wanted = min(step, size - start)
@@ -32,8 +32,10 @@ def read_wav(source: Source) -> Iterator[Block]:
                 raise source.error("it is cut short of the length in its header; save it again")
             if not data:
                 return
-            octets = np.frombuffer(data, np.uint8).reshape(-1, channels, width)[:, channel]
-            yield Block(_decode(octets, encoding), partial(_place, start // stride))
+            octets = np.frombuffer(data, np.uint8).reshape(-1, channels, width)[:, taken]
+            yield Block(
+                _decode(octets.reshape(-1, width), encoding), partial(_place, start // stride)
+            )
 
 
 def _find_data(source: Source, stream: BinaryIO) -> tuple[bytes, int]:

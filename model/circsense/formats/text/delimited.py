@@ -6,14 +6,15 @@ from functools import partial
 from itertools import chain
 from typing import TextIO
 
+from ..source import BLOCK, Block, Source
 from .cells import Numbers, split
 from .encoding import open_text
 from .layout import Layout, Line, delimiter_of, find_layout, is_blank, is_comment
-from .source import BLOCK, Block, Source
 
 _HEAD_ROWS = 200  # of numbers: more than the settings above an oscilloscope's samples
 _HEAD_LINES = 10_000
 _CELL_LINES = 20
+_CELL_SIZE = 32  # characters, at most, of a number and its delimiter
 _OPEN_QUOTE = re.compile(r'(^|[,;\t|])"(?![,;\t|])([^"]|"")*\n\Z')
 _SUMMARY = re.compile(r"(?i)\W*(grand |sub)?(totals?|sum|mean|average|min|max|count)\b")
 
@@ -42,7 +43,7 @@ def _head(source: Source, stream: TextIO) -> tuple[list[tuple[Line, str | None]]
     rows = size = 0
     while text := stream.readline(BLOCK):
         cut = len(text) == BLOCK and text[-1] != "\n"
-        if cut and (source.channel is not None or source.frame or delimiter_of(text) is None):
+        if cut and (_wants_columns(source) or delimiter_of(text) is None):
             text, cut = text + stream.readline(), False
         for line in _rejoin([text], stream):
             head.append(((len(head) + 1, line), delimiter := delimiter_of(line)))
@@ -51,6 +52,12 @@ def _head(source: Source, stream: TextIO) -> tuple[list[tuple[Line, str | None]]
         if cut or rows >= _HEAD_ROWS or (rows > 2 and size > BLOCK) or len(head) >= _HEAD_LINES:
             return head, cut
     return head, False
+
+
+def _wants_columns(source: Source) -> bool:
+    """Whether a very long first line may be a row of a table, and so is needed whole."""
+    wide_frames = (source.frame or 0) * _CELL_SIZE > BLOCK
+    return bool(source.channels) or source.count != 1 or source.measured or wide_frames
 
 
 def _rejoin(batch: list[str], stream: TextIO) -> list[str]:
@@ -75,14 +82,14 @@ def _table(
     source: Source, layout: Layout, numbers: Numbers, batches: Iterator[list[str]]
 ) -> Iterator[Block]:
     width, delimiter = len(layout.names), layout.delimiter
-    if source.channel is None and len(layout.filled) == 1:
-        columns = slice(layout.filled[0], layout.filled[0] + 1)
+    if not source.channels and len(layout.filled) == source.count:
+        columns = layout.filled
     else:
         doubt = width == 2 and delimiter == "," and not any(layout.names) and not layout.mark
         hint = "; if it is one column with decimal commas, add a header" if doubt else ""
-        columns = source.columns(layout.names, hint)
-    taken = columns.stop - columns.start
-    needed = max(layout.needed, columns.stop)
+        columns = source.columns(layout.names, hint=hint)
+    bare = len(columns) * (not source.channels and not any(layout.names))
+    needed = max(layout.needed, max(columns) + 1)
     first, gap, warned = layout.start, 0, False
     for batch in batches:
         cells: list[str] = []
@@ -94,7 +101,7 @@ def _table(
                 if is_blank(text):
                     gap = gap or number
                     continue
-                if columns.start and _SUMMARY.match(text):
+                if 0 not in columns and _SUMMARY.match(text):
                     raise source.error("it is a summary, not a sample; remove it", f"line {number}")
             if gap and not warned:
                 source.warn(
@@ -108,10 +115,10 @@ def _table(
                     "look for an empty cell, a thousands separator or a remark without '# '",
                     f"line {number}",
                 )
-            cells += row[columns]
+            cells += [row[index] for index in columns]
             lines.append(number)
         first += len(batch)
-        yield numbers.read(cells, partial(_table_place, lines, taken))
+        yield numbers.read(cells, partial(_table_place, lines, len(columns)))._replace(bare=bare)
 
 
 def _table_place(lines: list[int], taken: int, at: int) -> str:
@@ -122,7 +129,7 @@ def _row(
     source: Source, layout: Layout, numbers: Numbers, text: str, stream: TextIO
 ) -> Iterator[Block]:
     """The values of the line that starts with `text`, a piece at a time."""
-    source.pick(hint="; its one row is read as one column")
+    source.columns([[]], hint="; its one row is read as one column")
     delimiter, count = layout.delimiter, 0
     while text:
         piece = "" if text[-1] == "\n" else stream.readline(BLOCK)
@@ -135,7 +142,7 @@ def _row(
         count += len(cells)
     for text in iter(partial(stream.readline, BLOCK), ""):
         if not (is_blank(text) or is_comment(text)):
-            source.pick([[]] * count)
+            raise source.error(f"it has {count} columns; choose one with --channel, counted from 0")
 
 
 def _row_place(line: int, start: int, at: int) -> str:

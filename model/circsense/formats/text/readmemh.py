@@ -6,15 +6,15 @@ from itertools import islice
 
 import numpy as np
 
+from ..source import BLOCK, Block, Source
 from .encoding import open_text
-from .source import BLOCK, Block, Source
 
 _TOKEN = re.compile(r"//|/\*|\*/|[^\s/*]+|\S")
 _WORD = re.compile(r"@?[0-9a-f][0-9a-f_]*", re.IGNORECASE)
 
 
 def read_hex(source: Source) -> Iterator[Block]:
-    source.pick()
+    source.columns([[]])
     words = _words(source, source.bits or _widest(source))
     while batch := list(islice(words, BLOCK // 8)):
         yield _block(batch)

@@ -1,0 +1,45 @@
+"""Checking what a caller asks of a file, before it is opened."""
+
+import numbers
+from collections.abc import Sequence
+from os import PathLike
+
+from ..common.errors import InputError, require_type
+from ..common.limits import MAX_CHANNELS
+from ..common.wording import counted
+from ..design import Design
+from ..formats.source import Channel
+
+Location = str | PathLike[str]
+Channels = Channel | Sequence[Channel] | None
+
+
+def require_design(design: object) -> Design:
+    return require_type("the design", design, Design, "a Design, such as Design.load('core')")
+
+
+def chosen(channel: Channels) -> tuple[Channel, ...]:
+    """One name or number, or several, as a tuple."""
+    if channel is None:
+        return ()
+    several = channel if isinstance(channel, list | tuple | range) else [channel]
+    if not several or not all(isinstance(one, str | numbers.Integral) for one in several):
+        raise InputError(f"channel must be a name, a number or a list of them, not {channel!r:.60}")
+    return tuple(one if isinstance(one, str) else int(one) for one in several)  # type: ignore[arg-type]
+
+
+def one_for_each(channel: Channels, count: int) -> tuple[Channel, ...]:
+    """The chosen columns of a signal: none, or one for each of the design's channels."""
+    channels = chosen(channel)
+    if len(channels) in (0, count):
+        return channels
+    other = f", or generate the core with --channels {len(channels)}"
+    raise InputError(
+        f"--channel is given {_times(len(channels))}, but the design has "
+        f"{counted(count, 'channel')}; give it {_times(count)}"
+        f"{other if len(channels) <= MAX_CHANNELS else ''}"
+    )
+
+
+def _times(count: int) -> str:
+    return {1: "once", 2: "twice"}.get(count, f"{count} times")

@@ -1,0 +1,111 @@
+"""Making samples of a file's numbers: scaled, whole and within the input's range."""
+
+import math
+import numbers
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import ROUND_DOWN, Context
+
+import numpy as np
+
+from ..common.arrays import Array, Words
+from ..common.errors import InputError
+from ..common.wording import counted
+from ..formats import blocks
+from ..formats.source import Source
+
+# Past these, a table that has the shape of `recover`'s output is not in the input's units.
+_MAX_ROUNDING = 0.1  # of the signal, rms
+_MAX_CLIPPED = 0.1  # of the samples
+
+
+@dataclass
+class _Seen:
+    """What is known of the values so far."""
+
+    count: int = 0
+    least: float = 0.0
+    greatest: float = 0.0
+    energy: float = 0.0
+    rounding: float = 0.0
+    clipped: int = 0
+
+    def widen(self, values: Array) -> None:
+        self.least = min(self.least, float(values.min()))
+        self.greatest = max(self.greatest, float(values.max()))
+
+    def looks_recovered(self, whole: int) -> bool:
+        small_loss = self.rounding <= _MAX_ROUNDING**2 * self.energy or self.rounding < 1e-6
+        return small_loss and self.clipped <= _MAX_CLIPPED * self.count and not self.count % whole
+
+
+def samples(
+    source: Source, scale: float | None, low: int, high: int, *, whole: int = 0
+) -> Iterator[Words]:
+    """The file's samples, row by row.
+
+    Fractions need a scale, except in what `recover` wrote: a table without names, of a multiple of
+    `whole` values. Its fractions are rounded into the range.
+    """
+    factor = _require_scale(scale)
+    seen, stream = _Seen(), blocks(source)
+    first_fault: tuple[str, str] | None = None
+    for values, place, bare in stream:
+        seen.widen(values)
+        seen.count += len(values)
+        with np.errstate(over="ignore"):
+            rounded = np.rint(values * factor)
+        fractional = (rounded != values) & (values.dtype.kind == "f")
+        outside = (rounded < low) | (rounded > high)
+        bad = outside | (fractional & (scale is None))
+        if bad.any() and not first_fault:
+            at = int(bad.argmax())
+            fault = f"is outside the input's range of {low} to {high}"
+            if not outside[at] or (fractional[at] and scale is None):
+                fault = "is not a whole number"
+            elif scale is not None:
+                fault = f"× {scale:g} {fault}"
+            first_fault = f"{values[at]} {fault}", place(at)
+        recovered = bool(whole) and bare > 1 and factor == 1
+        if (outside & ~fractional if recovered else bad).any():
+            for rest in stream:
+                seen.widen(rest.values)
+            whole = 0
+            break
+        clipped = np.clip(rounded, low, high)
+        if recovered:
+            seen.energy += float(clipped @ clipped)
+            seen.rounding += float(np.square(rounded - values).sum()) * (scale is None)
+            seen.clipped += int(outside.sum())
+        yield clipped.astype(np.int64)
+    if first_fault and not (whole and seen.looks_recovered(whole)):
+        advice = _advice(seen.least, seen.greatest, low, high)
+        raise source.error(f"{first_fault[0]}; {advice}", first_fault[1])
+    if first_fault:
+        clips = f", and {counted(seen.clipped, 'value')} clipped to the input's range"
+        source.warn(
+            f"read as `recover` wrote it, with fractions rounded{clips if seen.clipped else ''}; "
+            "if it is in other units than the input's, give --scale"
+        )
+
+
+def _require_scale(scale: object) -> float:
+    if scale is None:
+        return 1.0
+    if not (isinstance(scale, numbers.Real) and math.isfinite(scale) and scale):
+        raise InputError(f"--scale must be a finite number other than 0, not {scale!r}")
+    return float(scale)
+
+
+def _advice(least: float, greatest: float, low: int, high: int) -> str:
+    """The greatest scale, to three digits, that takes least … greatest into low … high."""
+    limit = min(
+        (bound / value for bound, value in ((low, least), (high, greatest)) if value), default=1.0
+    )
+    if not 0 < limit < math.inf:
+        return (
+            "no scale fits the file: add an offset, or generate a core with a wider, signed input"
+        )
+    scale = Context(prec=3, rounding=ROUND_DOWN).create_decimal(repr(limit))
+    wider = ", or generate the core with more --input-bits" if limit < 1 else ""
+    return f"--scale {float(scale):.12g} would fit the whole file{wider}"

@@ -1,0 +1,1 @@
+"""Arrays with a shape: NumPy's, MATLAB's and Octave's."""

@@ -1,0 +1,140 @@
+"""Choosing among a file's arrays, and reading one along whichever axis is time."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from ...common.arrays import Array
+from ..source import BLOCK, Block, Channel, Names, Source
+
+Shape = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Table:
+    """An array that is read a part at a time.
+
+    Attributes:
+        part: its entries at these rows and columns, once axes of length 1 are left out.
+        fields: the names of the columns of a vector of records.
+    """
+
+    shape: Shape
+    part: Callable[[slice, slice], Array]
+    fields: Sequence[str] = ()
+
+    @staticmethod
+    def of(array: Array) -> "Table":
+        return Table(array.shape, lambda rows, cols: array.reshape(plane(array.shape))[rows, cols])
+
+
+def plane(shape: Shape) -> tuple[int, int]:
+    """A shape as rows and columns. A vector is one column."""
+    rows, columns, *_ = (*(size for size in shape if size != 1), 1, 1)
+    return rows, columns
+
+
+def read_variables(
+    source: Source, shapes: Mapping[str, Shape], load: Callable[[str], Table]
+) -> Iterator[Block]:
+    """The arrays that the channels pick, each as NAME or NAME:COLUMN, side by side."""
+    # A scalar beside an array is a note, such as the sampling rate.
+    names = [name for name, shape in shapes.items() if math.prod(shape) > 1] or list(shapes)
+    if not names:
+        raise source.error("it has no numeric array; save the numbers as a plain variable")
+    if source.count is None and len(names) > 1:
+        names = [name for name in names if name.lower() == "phi"] or names
+        if len(names) > 1:
+            raise source.error(f"it has {len(names)} arrays; save the matrix alone, or name it phi")
+    if source.channels:
+        picks = [_variable(source, names, channel) for channel in source.channels]
+    elif len(names) == 1:
+        picks = [(names[0], ())]
+    else:  # a variable for each channel
+        picks = [(names[i], ()) for i in source.columns([[name] for name in names], "variable")]
+    first, columns = picks[0][0], tuple(column for _, own in picks for column in own)
+    if len(picks) == 1 or (len(columns) == len(picks) and all(n == first for n, _ in picks)):
+        return read_table(replace(source, channels=columns, variable=first), load(first))
+    tables = {name: load(name) for name, _ in picks}
+    single = replace(source, count=1, frame=None)
+    streams = [
+        read_table(replace(single, channels=own, variable=name), tables[name], BLOCK)
+        for name, own in picks
+    ]
+    return _side_by_side(source, [name for name, _ in picks], streams)
+
+
+def _variable(
+    source: Source, names: list[str], channel: Channel
+) -> tuple[str, tuple[Channel, ...]]:
+    """A channel's variable, and its column if it names one."""
+    if len(names) == 1 and str(channel).isdecimal():
+        return names[0], (channel,)
+    column: list[str] = []
+    if isinstance(channel, str) and channel not in names:
+        channel, *column = channel.rsplit(":", 1)
+    return names[source.pick(channel, [[name] for name in names], "variable")], tuple(column)
+
+
+def _side_by_side(
+    source: Source, names: list[str], streams: list[Iterator[Block]]
+) -> Iterator[Block]:
+    def place(parts: list[Block], at: int) -> str:
+        row, column = divmod(at, len(parts))
+        return f"{names[column]}, {parts[column].place(row)}"
+
+    while parts := [block for stream in streams if (block := next(stream, None))]:
+        if len(parts) < len(streams) or len({len(part.values) for part in parts}) > 1:
+            raise source.error("the chosen variables differ in length; cut them to the same")
+        yield Block(np.column_stack([part.values for part in parts]).ravel(), partial(place, parts))
+
+
+def read_table(source: Source, table: Table, step: int = 0) -> Iterator[Block]:
+    """The wanted channels of an array, `step` instants at a time."""
+    if sum(size != 1 for size in table.shape) > (1 if table.fields else 2):
+        raise source.error(f"its shape is {table.shape}; save a vector or a table")
+    if not all(table.shape):
+        return
+    rows, width = plane(table.shape)
+    if source.count is None and len(table.shape) == 2 and rows * width == table.shape[1]:
+        yield Block(table.part(slice(rows), slice(1)).ravel(), _index_of_vector, rows)
+        return
+    names: Names = [[name] for name in table.fields] or [[]] * width
+    across = not table.fields and has_channel_rows(source, rows, width)
+    length, kind = (width, "row") if across else (rows, "column")
+    hint = f"; write it as {source.variable}:0" if source.variable else ""
+    taken = source.columns([[]] * rows if across else names, kind, hint)
+    bare = len(taken) * (not (across or source.channels or table.fields))
+    span = slice(min(taken), max(taken) + 1)
+    offsets = np.array(taken) - span.start
+
+    def place(start: int, at: int) -> str:
+        instant, channel = start + at // len(taken), taken[at % len(taken)]
+        if width == 1:
+            return _index_of_vector(instant)
+        return f"index {[channel, instant] if across else [instant, channel]} (counted from 0)"
+
+    step = step or max(1, BLOCK // (rows if across else len(names)))
+    for start in range(0, length, step):
+        run = slice(start, min(start + step, length))
+        part = table.part(span, run).T if across else table.part(run, span)
+        yield Block(part[:, offsets].ravel(), partial(place, start), bare)
+
+
+def has_channel_rows(source: Source, rows: int, width: int) -> bool:
+    """Whether time runs along the rows: it is the longer axis, unless the columns are wanted."""
+    if width <= rows or source.count is None or (source.measured and rows == source.frame):
+        return False
+    if not source.channels:
+        return width not in (source.count, source.frame) and not source.measured
+    if not all(str(c).isdecimal() and int(str(c)[:20]) < rows for c in source.channels):
+        return False
+    source.warn(f"it is {rows} × {width}, so its rows are read as the channels")
+    return True
+
+
+def _index_of_vector(at: int) -> str:
+    return f"index {at} (counted from 0)"

@@ -1,0 +1,1 @@
+"""What recorders write: the integers of an ADC, by channel."""

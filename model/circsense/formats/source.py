@@ -1,0 +1,134 @@
+"""What a reader asks of a file format, and what every format answers with."""
+
+import unicodedata
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from numpy.typing import NDArray
+
+from ..common.errors import InputError
+from ..common.limits import MAX_CHANNELS
+from ..common.wording import counted
+
+BLOCK = 1 << 16  # characters or values read at a time; it bounds a stream's memory
+
+Channel = str | int
+Names = Sequence[Sequence[str]]  # each column may have several: a title, a unit
+
+_MAX_LISTED = 16
+
+
+class Block(NamedTuple):
+    """A run of numbers, row by row. `place(i)` says where the i-th is: 'line 7'.
+
+    `bare` is the width of a table without names that is read whole, and otherwise 0.
+    """
+
+    values: NDArray[Any]
+    place: Callable[[int], str]
+    bare: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Source:
+    """A file, and what is wanted from it.
+
+    Attributes:
+        channels: the columns that the user chose, if any.
+        count: how many columns are wanted; None takes all of a table, as it lies.
+        frame: a table of this many columns has a frame in each row, and is read whole.
+        measured: whether it holds a core's output, and not a signal.
+        bits, signed: the word that hex digits stand for; `bits` is None without a design.
+        dtype: the type of a sample, for a file that is nothing but samples.
+        variable: the array being read, in a file of several.
+    """
+
+    path: Path
+    channels: tuple[Channel, ...] = ()
+    count: int | None = 1
+    frame: int | None = None
+    measured: bool = False
+    bits: int | None = None
+    signed: bool = True
+    dtype: str | None = None
+    variable: str = ""
+
+    def error(self, message: str, place: str = "") -> InputError:
+        return InputError(f"{self.path}{', ' if place else ''}{place}: {message}")
+
+    def warn(self, message: str) -> None:
+        warnings.warn(f"{self.path}: {message}", stacklevel=2)
+
+    @contextmanager
+    def decoding(self, kind: str) -> Iterator[None]:
+        """On damaged bytes the libraries raise errors of a dozen types; make them one."""
+        try:
+            yield
+        except (InputError, MemoryError, PermissionError, Warning):
+            raise
+        except Exception:
+            raise self.error(f"it is damaged, cut short or not {kind}; save it again") from None
+
+    def has_frame_rows(self, names: Names) -> bool:
+        """Whether each row of a table is a frame. A signal's named columns are channels."""
+        fits = not self.channels and len(names) == self.frame
+        return fits and (self.measured or not any(names))
+
+    def columns(self, names: Names, kind: str = "column", hint: str = "") -> list[int]:
+        """The columns to read: the chosen ones, or all if they are as many as are wanted."""
+        if self.channels:
+            return [self.pick(channel, names, kind, hint) for channel in self.channels]
+        if self.count in (None, len(names)):
+            return list(range(len(names)))
+        if kind == "column" and self.has_frame_rows(names):
+            if not self.measured and len(names) <= MAX_CHANNELS:
+                self.warn("reading each row as a frame; if its columns are channels, use --channel")
+            return list(range(len(names)))
+        if kind == "column" and self.frame and (self.measured or not any(names)):
+            hint += f"; a table with one frame per row would have {self.frame} columns"
+        problem = f"it has {counted(len(names), kind)}"
+        if self.count == 1:
+            raise self._choose(f"{problem}; give --channel", names, hint)
+        problem += f", but the design has {self.count} channels"
+        if len(names) < (self.count or 0):
+            raise self.error(
+                f"{problem}; generate it with --channels {len(names)}, or give a file with "
+                f"{self.count} {kind}s{hint}"
+            )
+        other = f"generate it with --channels {len(names)}, or " * (len(names) <= MAX_CHANNELS)
+        raise self._choose(f"{problem}; {other}give --channel {self.count} times", names, hint)
+
+    def pick(self, channel: Channel, names: Names, kind: str, hint: str = "") -> int:
+        """The index of the thing that has this name or number."""
+        wanted = str(channel).strip()
+        named = [i for i, own in enumerate(names) if wanted in own] or [
+            i for i, own in enumerate(names) if _fold(wanted) in map(_fold, own)
+        ]
+        if wanted.isdecimal() and int(wanted[:20]) < len(names):
+            if named and int(wanted) not in named:
+                self.warn(f"reading {kind} number {wanted}; {wanted!r} names number {named[0]}")
+            return int(wanted)
+        if len(named) == 1:
+            return named[0]
+        problem = f"it has {'more than one' if named else 'no'} {kind} {wanted!r}"
+        raise self._choose(f"{problem}; give --channel", names, hint)
+
+    def _choose(self, opening: str, names: Names, hint: str) -> InputError:
+        listed = [
+            f"{i} {'/'.join(map(repr, own))}".strip() for i, own in enumerate(names[:_MAX_LISTED])
+        ]
+        if len(names) > _MAX_LISTED:
+            listed.append(f"… {len(names) - 1}")
+        return self.error(
+            f"{opening} a name, or a number counted from 0: {', '.join(listed)}{hint}"
+        )
+
+
+def _fold(name: str) -> str:
+    # An ASCII locale hands over a UTF-8 argument as surrogates.
+    name = name.encode(errors="surrogateescape").decode(errors="replace")
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())

@@ -1,0 +1,1 @@
+"""Text: delimited tables, Octave's variables, hex words and logic analysers' exports."""
