@@ -8,7 +8,7 @@ _MAX_LENGTH = 64
 
 # IEEE 1364-2005 and IEEE 1800-2017: a core is read in either language. The last line holds words
 # that Icarus and Verilator reserve besides.
-_KEYWORDS = """
+_VERILOG = """
 accept_on alias always always_comb always_ff always_latch and assert assign assume automatic before
 begin bind bins binsof bit break buf bufif0 bufif1 byte case casex casez cell chandle checker class
 clocking cmos config const constraint context continue cover covergroup coverpoint cross deassign
@@ -31,6 +31,18 @@ unique unique0 unsigned until until_with untyped use uwire var vectored virtual 
 wand weak weak0 weak1 while wildcard wire with within wor xnor xor
 TOP bool mailbox process semaphore std wone wreal
 """
+VERILOG_KEYWORDS = frozenset(_VERILOG.split())
+_VHDL = """
+abs access after alias all and architecture array assert assume assume_guarantee attribute begin
+block body buffer bus case component configuration constant context cover default disconnect downto
+else elsif end entity exit fairness file for force function generate generic group guarded if impure
+in inertial inherit inout is label library linkage literal loop map mod nand new next nor not null
+of on open or others out package parameter port postponed procedure process property protected pure
+range record register reject release rem report restrict restrict_guarantee return rol ror select
+sequence severity shared signal sla sll sra srl strong subtype then to transport type unaffected
+units until use variable vmode vprop vunit wait when while with xnor xor
+"""
+VHDL_KEYWORDS = frozenset(_VHDL.split())
 _PORT = re.compile(r"clk|rst|rst_n|[sm]_axis_t(data|valid|ready|last|user)")
 
 
@@ -43,12 +55,12 @@ def require_module_name(name: object, option: str = "--name") -> str:
         mended = f"core_{mended}"[:_MAX_LENGTH] if mended[0].isdigit() else mended
     elif len(text) > _MAX_LENGTH:
         cause = f"is longer than {_MAX_LENGTH} characters"
-    elif text in _KEYWORDS.split():
+    elif text in VERILOG_KEYWORDS:
         cause = "is a Verilog or SystemVerilog keyword"
     elif _PORT.fullmatch(text):
         cause = "is the name of a port"
     else:
         return text
-    if mended in _KEYWORDS.split() or _PORT.fullmatch(mended):
+    if mended in VERILOG_KEYWORDS or _PORT.fullmatch(mended):
         mended += "_core"
     raise InputError(f"{option} {text[:80]!r} {cause}; try {mended}")
