@@ -3,8 +3,10 @@
 The names in `__all__` are the public API. The modules behind them may change.
 """
 
+from .emit.folder import generate
 from .emit.verilog import to_verilog
 from .gateware.parts.hadamard import HadamardTransform
 from .gateware.sampler import Sampler
+from .toolchain.measurement import SynthResult, synth
 
-__all__ = ["HadamardTransform", "Sampler", "to_verilog"]
+__all__ = ["HadamardTransform", "Sampler", "SynthResult", "generate", "synth", "to_verilog"]

@@ -4,7 +4,9 @@ import json
 
 import pytest
 
+from circsense_hw import synth
 from circsense_hw.toolchain import tools
+from circsense_hw.toolchain.synthesis import synthesise
 from circsense_hw.toolchain.targets import TARGETS
 
 SLOW = pytest.mark.slow
@@ -70,3 +72,26 @@ def test_no_ice40_carry_cell_is_fed_twice_by_one_net(cli, tmp_path, arch):
     assert carries and not [
         c for c in carries if c["I0"] == c["I1"] and c["I0"][0] not in ("0", "1")
     ]
+
+
+@pytest.mark.parametrize("target", ["ice40-up5k", pytest.param("ecp5-25k", marks=SLOW)])
+def test_an_input_wider_than_the_package_is_routed_and_adds_nothing_to_the_counts(tmp_path, target):
+    (tmp_path / "wide.v").write_text("""
+        module wide(input clk, input [255:0] s_axis_tdata, output reg [127:0] y);
+          always @(posedge clk) y <= s_axis_tdata[255:128] ^ s_axis_tdata[127:0];
+        endmodule""")
+    result = synthesise(tmp_path / "wide.v", "wide", target)
+    assert (result.luts, result.ffs, result.shortage) == (128, 128, None)
+    assert sum(hop.ns for hop in result.critical_path) == pytest.approx(
+        1000 / result.fmax_mhz, 0.02
+    )
+
+
+def test_the_target_is_the_designs_and_a_missed_clock_is_warned_of(cli):
+    cli("generate pn:m=2 --input-bits 2 --target ice40-up5k --clock-mhz 900 -o core")
+    with pytest.warns(UserWarning, match="misses the design's clock of 900 MHz"):
+        result = synth("core")
+    assert (result.target, result.fits, result.meets_clock) == ("ice40-up5k", True, False)
+    assert str(result.file) == "core/sampler.v"
+    cli("generate pn:m=2 -o core")
+    assert "give --target" in cli("synth core").err

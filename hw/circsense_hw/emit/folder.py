@@ -1,9 +1,11 @@
 """A design's whole folder: the core, its flow files and its testbench."""
 
 import warnings
-from pathlib import Path
+from os import PathLike
 
-from circsense import Design
+from circsense import Design, InputError
+from circsense.common.errors import require_path, require_type
+from circsense.design.choice import warn_of_choice
 from circsense.storage import design_folder
 from circsense.storage.stored import StoredDesign
 
@@ -11,7 +13,16 @@ from . import testbench
 from .bundle import flow_files
 
 
-def generate(design: Design, folder: Path) -> StoredDesign:
+def generate(design: Design, folder: str | PathLike[str]) -> StoredDesign:
+    """Write `design` into `folder`, in place of any that is there: all of it, or nothing.
+
+    A design without a core gets a folder with the model alone.
+    """
+    example = "a Design, such as circsense.Design(circsense.matrix('kasami:m=6'))"
+    require_type("generate's first argument", design, Design, example)
+    path = require_path("the folder to write", folder)
+    if not design.has_core:
+        return design_folder.write(path, design, {})
     with_bench = testbench.fits(design)
     files = flow_files(design, testbench=with_bench)
     if with_bench:
@@ -22,4 +33,14 @@ def generate(design: Design, folder: Path) -> StoredDesign:
             "the same core with fewer --columns has one",
             stacklevel=2,
         )
-    return design_folder.write(folder, design, files)
+    stored = design_folder.write(path, design, files)
+    warn_of_choice(design.pipeline, design.arch, design.target)
+    return stored
+
+
+def require_core(stored: StoredDesign) -> None:
+    if not stored.design.has_core:
+        raise InputError(
+            f"{stored.folder} has the model alone, as no core computes its matrix; it serves "
+            "`check --rtl FILE`, `sample` and `recover`"
+        )

@@ -1,0 +1,88 @@
+"""Measuring the core in a design's folder, and holding it to the design's clock."""
+
+import re
+import warnings
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from os import PathLike
+from typing import Any
+
+from circsense import Design, InputError
+from circsense.common.wording import listed
+from circsense.design.choice import timings
+from circsense.design.estimates import rough_size
+from circsense.storage import records
+from circsense.storage.stored import StoredDesign
+
+from ..emit.folder import require_core
+from .synthesis import Synthesis, synthesise
+from .targets import TARGETS
+
+
+@dataclass(frozen=True, kw_only=True)
+class SynthResult(Synthesis):
+    """The figures of a core. `advice` is what to try where it does not fit."""
+
+    samples_per_clock: float
+    clock_mhz: float
+    advice: str | None
+
+    @property
+    def fits(self) -> bool:
+        return self.shortage is None
+
+    @property
+    def meets_clock(self) -> bool | None:
+        """None where nothing was routed."""
+        return None if self.fmax_mhz is None else self.fmax_mhz >= self.clock_mhz
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `synth --json` prints."""
+        return asdict(self) | {"file": str(self.file), "meets_clock": self.meets_clock}
+
+
+def synth(folder: str | PathLike[str], target: str | None = None) -> SynthResult:
+    """Synthesise the core in `folder` for `target`, by default the design's own.
+
+    The result is also kept in the folder, for the datasheet.
+    """
+    stored = StoredDesign.load(folder)
+    require_core(stored)
+    design, subject = stored.design, records.fingerprint(stored)
+    target = design.target if target is None else target
+    if target is None:
+        raise InputError(f"the design names no part; give --target {listed(TARGETS)}")
+    figures = synthesise(stored.verilog, design.name, target)
+    result = SynthResult(
+        **vars(figures),
+        samples_per_clock=design.timing.samples_per_clock,
+        clock_mhz=_clock_mhz(stored),
+        advice=figures.shortage and _advice(design, target),
+    )
+    records.save(stored, f"synth-{target}", subject, result.to_dict())
+    if result.meets_clock is False:
+        warnings.warn(
+            f"Fmax on {target} is {result.fmax_mhz} MHz, which misses the design's clock of "
+            f"{result.clock_mhz:g} MHz; lower --clock-mhz, or try another --arch or --target",
+            stacklevel=2,
+        )
+    return result
+
+
+def _clock_mhz(stored: StoredDesign) -> float:
+    """Format 1 has the clock only in the constraints."""
+    if stored.format == 1:
+        with suppress(OSError, ValueError):
+            constraints = stored.verilog.with_suffix(".lpf").read_text(encoding="utf-8")
+            if found := re.search(r'FREQUENCY PORT "clk" (\S+) MHZ', constraints):
+                return float(found[1])
+    return stored.design.clock_mhz
+
+
+def _advice(design: Design, target: str) -> str:
+    names = sorted(timings(design.pipeline), key=lambda name: rough_size(design.matrix, name))
+    smaller = names[: names.index(design.arch)]
+    mends = [f"--arch {' or '.join(smaller)}"] * bool(smaller)
+    mends += ["fewer --lanes"] * (design.lanes > 1) + ["fewer --channels"] * (design.channels > 1)
+    mends += ["fewer --input-bits", "a matrix with fewer rows"]
+    return listed(mends + ["--target ecp5-25k"] * (target != "ecp5-25k"))
