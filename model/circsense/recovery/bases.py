@@ -7,6 +7,9 @@ import numpy as np
 from ..common.arrays import Array
 from ..common.errors import InputError
 
+# Beside the wavelets. The last two are methods of their own, and have no `Basis`.
+NAMED = ("identity", "dct", "smooth", "tones")
+
 
 class Basis:
     """The identity, and what every basis offers: x = Ψc, with `size` coefficients c."""
@@ -88,8 +91,8 @@ def make_basis(name: str, length: int) -> Basis:
     wavelets = pywt.wavelist(kind="discrete")
     if name in wavelets:
         return Wavelet(length, name)
-    close = difflib.get_close_matches(str(name).lower(), ["identity", "dct", *wavelets], n=1)
+    close = difflib.get_close_matches(str(name).lower(), [*NAMED, *wavelets], n=1)
     raise InputError(
         f"unknown basis {name!r}: {f'did you mean {close[0]!r}? Choose' if close else 'choose'} "
-        "identity, dct, or a discrete wavelet of PyWavelets such as haar, db4, sym8 or bior4.4"
+        f"{', '.join(NAMED)}, or a discrete wavelet of PyWavelets such as haar, db4 or bior4.4"
     )

@@ -1,18 +1,22 @@
-"""Decoding all of a design's frames, and warning of what makes the result doubtful."""
+"""Decoding a stream of rows, and `recover`, which does so for an array."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import closing
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..common.arrays import Array
+from ..common.arrays import Words
 from ..common.errors import InputError
 from ..common.progress import tracked
+from ..common.workers import mapped, require_jobs
 from ..decoders import Recovery
 from ..design import Design
-from .strategy import Frame, FrameDecoder
-from .words import require_words, saturated
+from .decoder import Decoder, Frame
+from .doubts import Tally, doubts_of_design
+from .options import Options
+from .words import require_rows
 
 _MAX_SAMPLES = 1 << 28
 
@@ -24,85 +28,88 @@ def recover(
     basis: str = "identity",
     decoder: str | None = None,
     sparsity: int | None = None,
+    noise: float = 0.0,
+    iq: bool = False,
+    jobs: int | None = None,
     progress: bool = False,
 ) -> Recovery:
-    """The samples behind a core's output: `.x` is K × N for K × M words, and N long for M words.
+    """The samples behind rows of measurements: `.x` is K × N for K rows, and N long for one.
 
-    `basis` is "identity", "dct" or a wavelet such as "db4". `decoder` is "l1", "omp", "sp" or
-    "mp". By default it is ℓ1, weighted by scale in a wavelet basis; in the other bases OMP is tried
-    first. `sparsity` limits the nonzero coefficients of a frame.
+    Rows are as `Design.sample` makes them, with several channels in the order of the stream. A
+    masked row is a lost frame, and comes back as NaN.
 
-    The output shift is undone, its rounding is allowed for, saturated words are distrusted, and a
-    constant level need not be sparse. `.converged` is true if it is for every frame, `.iterations`
-    is their sum, and `.residual` is the greatest, in units of the unshifted y.
+    `basis` is "identity", "smooth", "tones", "dct" or a wavelet such as "db4". `noise` is the
+    input's, in LSB rms. `iq` takes channels 0 and 1 as complex tones. In a sparse basis `decoder`
+    is "l1", "omp", "sp" or "mp", and `sparsity` limits the nonzero coefficients, or the tones. Long
+    work is shared among `jobs` processes, by default one a core.
+
+    `.estimated_prdn` has each frame's error in percent, as the words alone tell it. `.converged` is
+    true if it is for every frame, `.iterations` is their sum, and `.residual` is the greatest, in
+    units of the unshifted y.
 
     >>> import circsense, pywt
-    >>> design = circsense.Design(circsense.matrix("kasami:m=8", columns=512, scramble=True))
+    >>> phi = circsense.matrix("cyclic-devore:p=13,r=2", columns=512, scramble=True)
+    >>> design = circsense.Design(phi, output_bits=8, adaptive=True)
     >>> ecg = pywt.data.ecg().reshape(2, 512)
-    >>> circsense.prdn(ecg, circsense.recover(design, design.sample(ecg), basis="db4").x) < 8
+    >>> circsense.prdn(ecg, circsense.recover(design, design.sample(ecg), basis="smooth").x) < 8
     True
     """
     if not isinstance(design, Design):
         raise InputError("recover needs a Design, such as Design.load(folder) or Design(matrix)")
-    checked = require_words(design, words)
-    frames, columns = np.atleast_2d(checked), design.matrix.columns
-    if len(frames) * columns > _MAX_SAMPLES:
+    options = Options(basis=basis, decoder=decoder, sparsity=sparsity, noise=noise, iq=iq)
+    checked = require_rows(design, words)
+    rows, columns = checked.reshape(-1, design.row_length), design.matrix.columns
+    if len(rows) * columns > _MAX_SAMPLES:
         raise InputError(
-            f"{len(frames)} frames are past the limit of {_MAX_SAMPLES} recovered samples; "
-            f"recover {_MAX_SAMPLES // columns} frames at a time"
+            f"{len(rows)} frames are past the limit of {_MAX_SAMPLES} recovered samples; "
+            f"recover {_MAX_SAMPLES // columns} frames at a time, or use `recover_file`"
         )
-    solver = FrameDecoder(design, basis, decoder, sparsity)
-    lost = saturated(design, frames)
-    for message in _doubts_before(design, basis, sparsity, lost):
-        warnings.warn(message, stacklevel=2)
-    results = [
-        solver.decode(frames[k], ~lost[k]) for k in tracked(range(len(frames)), "frame", progress)
-    ]
-    for message in _doubts_after(design, basis, results):
-        warnings.warn(message, stacklevel=2)
+    if iq and len(rows) % design.channels:
+        raise InputError(
+            f"with iq, give the rows of all {design.channels} channels for every frame, in the "
+            f"order of the stream; these are {len(rows)}"
+        )
+    tally, x = Tally(design, options), np.empty((len(rows), columns))
+    with closing(decoded(design, options, [rows], tally, jobs)) as frames:
+        for k, frame in zip(tracked(range(len(rows)), "frame", progress), frames, strict=True):
+            x[k] = frame.x
     return Recovery(
-        x=np.reshape([result.x for result in results], (*checked.shape[:-1], columns)),
-        converged=all(result.converged for result in results),
-        iterations=sum(result.iterations for result in results),
-        residual=max(result.residual for result in results),
+        x=x.reshape(*checked.shape[:-1], columns),
+        converged=tally.converged,
+        iterations=tally.iterations,
+        residual=tally.residual,
+        estimated_prdn=tally.estimated_prdn,
     )
 
 
-def _doubts_before(design: Design, basis: str, sparsity: int | None, lost: Array) -> Iterator[str]:
-    matrix = design.matrix
-    if basis != "identity" and not matrix.scramble:
-        yield (
-            f"the design is not scrambled, so recovery in the {basis} basis may be far off; "
-            "generate it with --scramble"
-        )
-    elif not design.input_signed and not np.any(matrix @ np.ones(matrix.columns)):
-        yield (
-            "the rows of this matrix sum to zero, so the input's offset is not measured and is "
-            "taken as 0; generate the design with --scramble"
-        )
-    if sparsity is not None and matrix.rows < matrix.columns and 2 * sparsity > matrix.rows:
-        yield (
-            f"with --sparsity {sparsity} many signals fit {matrix.rows} words, so the result may "
-            f"be far off; use {max(1, matrix.rows // 2)} or less"
-        )
-    if lost.any():
-        yield (
-            f"{lost.sum()} of {lost.size} words saturated, in {lost.any(axis=1).sum()} of "
-            f"{len(lost)} frames, and were not taken as exact; "
-            "raise --output-shift or --output-bits"
-        )
+def decoded(
+    design: Design,
+    options: Options,
+    chunks: Iterable[np.ma.MaskedArray],
+    tally: Tally,
+    jobs: int | None,
+) -> Generator[Frame, None, None]:
+    """A frame for each row, counted in `tally`. Warnings come first and last."""
+    decoder = Decoder(design, options)
+    for message in doubts_of_design(design, options):
+        warnings.warn(message, stacklevel=3)
+    with closing(mapped(decoder, _jobs(design, options, chunks), require_jobs(jobs))) as results:
+        for frames in results:
+            for frame in frames:
+                tally.add(frame)
+                yield frame
+    for message in tally.doubts():
+        warnings.warn(message, stacklevel=3)
 
 
-def _doubts_after(design: Design, basis: str, frames: list[Frame]) -> Iterator[str]:
-    if failed := [k for k, frame in enumerate(frames) if not frame.converged]:
-        yield (
-            f"the decoder did not converge on {len(failed)} of {len(frames)} frames (the first is "
-            f"frame {failed[0]}): they fit the words only roughly; try another --sparsity, "
-            "--decoder or --basis"
-        )
-    dense = sum(frame.converged and not frame.sparse for frame in frames)
-    if dense and basis == "identity" and design.matrix.rows < design.matrix.columns:
-        yield (
-            f"{dense} of {len(frames)} frames are not sparse enough to be told from other signals "
-            "with the same words; try --basis db4 or --basis dct, or a matrix with more rows"
-        )
+def _jobs(
+    design: Design, options: Options, chunks: Iterable[np.ma.MaskedArray]
+) -> Iterator[tuple[int, list[Words | None]]]:
+    """Each row with its channel; I and Q go together. A chunk starts with channel 0."""
+    for chunk in chunks:
+        values, lost = np.ma.getdata(chunk), np.ma.getmaskarray(chunk)
+        for k in range(len(chunk)):
+            channel = k % design.channels
+            together = {0: [k, k + 1], 1: []}.get(channel, [k]) if options.iq else [k]
+            if together:
+                yield channel, [None if lost[row].any() else values[row].copy() for row in together]

@@ -6,8 +6,9 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..decoders.dictionary import FAST_DENSE_ENTRIES, Dense, Dictionary
-from ..matrices.base import Matrix
+from ..matrices.table import TableMatrix
 from .bases import Basis
+from .holdout import Holdout
 
 # The mean of the rows is damped where its gain is more than this many times the typical one.
 _DOMINANT_GAIN = 2.0
@@ -16,16 +17,23 @@ _DOMINANT_GAIN = 2.0
 class System(Dictionary):
     """PΦΨ, where P (`condition`) prepares the rows and is applied to the measurements too.
 
-    P drops the rows that are not `kept`. It damps the mean of the rest where that direction
+    P drops the rows that are not kept. It damps the mean of the rest where that direction
     dominates, as in a matrix of zeros and ones, which would slow the solvers. With `free_level`
     it removes the response to a constant, so that an ADC's offset costs the decoder nothing.
-    P lengthens no vector, so a bound on the noise still holds after it.
+    For a `trial` it removes the held-out words. P lengthens no vector, so a bound on the noise
+    still holds after it.
+
+    Attributes:
+        count: the words that are left.
     """
 
-    def __init__(self, matrix: Matrix, basis: Basis, kept: Array, *, free_level: bool) -> None:
+    def __init__(self, holdout: Holdout, basis: Basis, *, free_level: bool, trial: bool) -> None:
+        matrix, kept = holdout.matrix, holdout.kept
         super().__init__((matrix.rows, basis.size), np.float64)
         self._matrix, self._basis, self._kept = matrix, basis, kept.astype(float)
-        self._mean = _unit(self._kept)
+        self._held = holdout.held if trial else holdout.held[:, :0]
+        self.count = int(kept.sum()) - self._held.shape[1]
+        self._mean = _unit(self._visible(self._kept))
         gain = np.linalg.norm(matrix.adjoint(self._mean)) / matrix.norm
         typical = max(1.0, (matrix.columns / matrix.rows) ** 0.5)
         self._damping = 1 - typical / gain if gain > _DOMINANT_GAIN * typical else 0.0
@@ -38,6 +46,20 @@ class System(Dictionary):
     def dictionary(self) -> Dictionary:
         """This system in its fastest form."""
         return Dense(self.dense()) if self.rows * self.columns <= FAST_DENSE_ENTRIES else self
+
+    @cached_property
+    def noise_gain(self) -> float:
+        """The norm that noise of 1 LSB rms on the samples has here."""
+        return float(np.linalg.norm(self.dictionary.norms))
+
+    @cached_property
+    def costs(self) -> Array | None:
+        """The weights of the ℓ1 norm. Without them it would favour a matrix file's long columns."""
+        if type(self._basis) is Basis and isinstance(self._matrix, TableMatrix):
+            return np.where(
+                self.norms > 1e-9 * self._matrix.norm, self.norms, self._matrix.norm or 1
+            )
+        return self._basis.weights
 
     def condition(self, y: Array) -> Array:
         return _shrink(self._damp(y), self._direction, 1.0)
@@ -64,13 +86,17 @@ class System(Dictionary):
 
     @cached_property
     def norms(self) -> Array:
-        if type(self._basis) is not Basis:
+        if type(self._basis) is not Basis or isinstance(self._matrix, TableMatrix):
             return super().norms
         # P changes all of Φ's columns about alike, and the norms only rank them.
         return np.broadcast_to(self._matrix.norm, self.columns)
 
     def _damp(self, y: Array) -> Array:
-        return _shrink((y.T * self._kept).T, self._mean, self._damping)
+        return _shrink(self._visible(y), self._mean, self._damping)
+
+    def _visible(self, y: Array) -> Array:
+        kept = (y.T * self._kept).T
+        return kept - self._held @ (self._held.T @ kept) if self._held.size else kept
 
 
 def _unit(vector: Array) -> Array:

@@ -1,35 +1,61 @@
-"""What a core's output words tell about the exact product y."""
+"""What a row of measurements tells about the exact product y."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..common.arrays import Words
+from ..common.arrays import Array, Words
 from ..common.errors import InputError
 from ..design import Design
 from ..design.words import value_range
 
 
-def require_words(design: Design, words: ArrayLike) -> Words:
-    """`words` as integers, if the design could have put them out."""
-    values, rows = np.asarray(words), design.matrix.rows
-    if values.ndim not in (1, 2) or values.shape[-1] != rows or not values.size:
-        raise InputError(
-            f"a frame has {rows} words, but the measurements have shape {values.shape}; "
-            "give one frame, or one frame per row"
-        )
-    if values.dtype.kind not in "iuf":
-        raise InputError(f"the words must be whole numbers, not {values.dtype}")
-    low, high = value_range(design.output_bits)
-    valid = (values == np.round(values)) & (values >= low) & (values <= high)
-    if len(bad := np.flatnonzero(~valid)):
-        frame, word = divmod(int(bad[0]), rows)
-        raise InputError(
-            f"word {word} of frame {frame} is {values.flat[bad[0]]}, but this design puts out "
-            f"whole numbers from {low} to {high}; give its words as signed integers, without NaN"
-        )
-    return values.astype(np.int64)
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Reading:
+    """One frame's words, as y = Φx give or take their rounding.
+
+    Attributes:
+        variance: of the rounding error of each word; 0 if they are exact.
+        kept: false for the words that have saturated.
+        first: x[0], which an adaptive core sends as the level.
+    """
+
+    y: Array
+    variance: float
+    kept: NDArray[np.bool_]
+    first: float | None = None
+
+    @property
+    def rounding(self) -> float:
+        """The norm that the rounding errors of the kept words seldom exceed."""
+        return likely_norm(self.variance, int(self.kept.sum()))
+
+
+def likely_norm(variance: float, count: int) -> float:
+    """The norm that `count` uniform errors seldom exceed.
+
+    The sum of their squares has a standard deviation of about 0.9·√count times their variance,
+    and two of those are allowed for.
+    """
+    return math.sqrt(variance * (count + 1.8 * math.sqrt(count)))
+
+
+def read(design: Design, row: Words, row_sums: Array) -> Reading:
+    """`row_sums` is Φ times a frame of ones."""
+    if not design.adaptive:
+        step = 2.0**design.output_shift
+        variance = (step**2 + 2) / 12 if design.output_shift else 0.0
+        return Reading(y=row * step, variance=variance, kept=~saturated(design, row))
+    step, level, words = 2.0 ** row[0], float(row[1]), row[2:]
+    middle = words * step + (step - 1) / 2  # the core rounds down
+    return Reading(
+        y=middle + level * row_sums,
+        variance=(step**2 - 1) / 12,
+        kept=np.ones(len(words), bool),
+        first=level,
+    )
 
 
 def saturated(design: Design, words: Words) -> NDArray[np.bool_]:
@@ -39,11 +65,33 @@ def saturated(design: Design, words: Words) -> NDArray[np.bool_]:
     return (words == low) & under | (words == high) & over
 
 
-def rounding_noise(design: Design, count: int) -> float:
-    """The norm that the rounding errors of `count` words seldom exceed, in the units of y."""
-    if design.output_shift == 0:
-        return 0.0
-    # An error is uniform on 2^S whole numbers. The sum of the squares has a standard deviation of
-    # about 0.9·√count times their mean, and two of those are allowed for.
-    mean_square = (4.0**design.output_shift + 2) / 12
-    return math.sqrt(mean_square * (count + 1.8 * math.sqrt(count)))
+def require_rows(design: Design, rows: ArrayLike) -> np.ma.MaskedArray:
+    """`rows` as integers, if the design could have put them out. Lost rows stay masked."""
+    length = design.row_length
+    try:
+        given: np.ma.MaskedArray = np.ma.asarray(rows)
+    except ValueError:
+        raise InputError("the rows of words differ in length; give one frame per row") from None
+    if given.ndim not in (1, 2) or given.shape[-1] != length or not given.size:
+        scale = "a shift, a level and " * design.adaptive
+        raise InputError(
+            f"a frame has {scale}{design.matrix.rows} words, but the measurements have shape "
+            f"{given.shape}; give one frame, or one frame per row"
+        )
+    if given.dtype.kind not in "iuf":
+        raise InputError(f"the words must be whole numbers, not {given.dtype}")
+    values = given.filled(0)
+    fields = [("the shift", 0, design.max_shift), ("the level", *design.input_range)]
+    fields = fields * design.adaptive + [
+        (f"word {k}", *value_range(design.output_bits)) for k in range(design.matrix.rows)
+    ]
+    names, lows, highs = zip(*fields, strict=True)
+    valid = (values == np.round(values)) & (values >= lows) & (values <= highs)
+    if len(bad := np.flatnonzero(~valid)):
+        frame, at = divmod(int(bad[0]), length)
+        raise InputError(
+            f"{names[at]} of frame {frame} is {values.flat[bad[0]]}, but this design puts out "
+            f"whole numbers from {lows[at]} to {highs[at]}; give its words as signed integers, "
+            "without NaN"
+        )
+    return np.ma.MaskedArray(values.astype(np.int64), np.ma.getmaskarray(given))

@@ -1,0 +1,126 @@
+"""One run of one sparse decoder on one frame, allowing for the noise in its words."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..common.arrays import Array
+from ..decoders import GREEDY, Recovery, basis_pursuit
+from ..decoders.problem import largest, least_squares
+from ..matrices import Matrix
+from .bases import Basis
+from .fit import Fit
+from .holdout import Holdout
+from .system import System
+from .words import Reading, likely_norm
+
+_NEGLIGIBLE = 1e-6  # as a share of the largest coefficient, or of ‖y‖
+# ℓ1 spends all its allowance on shrinking x. This share of the noise gave the least error on ECG.
+_L1_NOISE_SHARE = 0.8
+_MAX_SAMPLE_NOISE = 0.01  # as a share of ‖y‖
+_FALSE_ALARMS = 1e-3  # at most this share of frames keeps a coefficient that is only noise
+
+
+@dataclass(frozen=True, kw_only=True)
+class Attempt:
+    """`limit` is the most nonzero coefficients, and `noise` the rms noise of a sample."""
+
+    basis: Basis
+    decoder: str
+    free_level: bool
+    limit: int | None
+    noise: float
+
+    def run(self, system: System, reading: Reading, holdout: Holdout) -> Fit:
+        target = system.condition(reading.y)
+        if np.linalg.norm(target) <= 1e-13 * np.linalg.norm(reading.y):
+            target = np.zeros_like(target)  # a constant frame leaves only rounding error
+        matrix = holdout.matrix
+        rounding = likely_norm(reading.variance, system.count)
+        stated = self.noise * system.noise_gain if self.noise else 0.0
+        allowed = math.hypot(rounding, max(stated, self._sample_noise(matrix, target)))
+        if self.decoder == "l1":
+            result = self._minimise(system, target, math.hypot(rounding, stated), allowed)
+        else:
+            result = GREEDY[self.decoder](system.dictionary, target, self.limit, noise=allowed)
+        if self.noise and (self.decoder != "l1" or self._identity):
+            # The norm of so few random errors is often above its mean, but seldom by this much.
+            seldom = allowed * (1 + 4 / math.sqrt(max(system.count, 1)))
+            result = self._significant(system, target, result, reading.variance)
+            result = replace(result, converged=result.residual <= seldom)
+        sizes = np.abs(result.x)
+        nonzeros = int(np.count_nonzero(sizes > _NEGLIGIBLE * sizes.max()))
+        x = system.samples(result.x, reading.y)
+        # Half as many columns as words seldom fit by chance, nor do whole numbers.
+        whole = self._identity and np.abs(x - np.round(x)).max() < _NEGLIGIBLE
+        vouched = nonzeros <= max(holdout.rank // 2, 1) or (whole and nonzeros < holdout.rank)
+        return Fit(
+            x=x,
+            converged=result.converged and system.count > 0,
+            iterations=result.iterations,
+            freedom=nonzeros,
+            choices=_log_choices(system.columns, nonzeros) if vouched else None,
+        )
+
+    @property
+    def _identity(self) -> bool:
+        return type(self.basis) is Basis
+
+    def _minimise(self, system: System, target: Array, noise: float, allowed: float) -> Recovery:
+        # Only in the identity basis are whole-numbered samples exactly sparse, which repays HiGHS.
+        result = basis_pursuit(
+            system.dictionary,
+            target,
+            noise=_L1_NOISE_SHARE * noise,
+            weights=system.costs,
+            solver=None if self._identity else "spgl1",
+        )
+        if self.limit is None:
+            return replace(result, converged=result.converged or result.residual <= noise)
+        support = largest(result.x, min(self.limit, int(np.count_nonzero(result.x))))
+        result = _refitted(system, target, result, support)
+        exact = _NEGLIGIBLE * float(np.linalg.norm(target))
+        return replace(result, converged=result.residual <= max(allowed, exact))
+
+    def _significant(
+        self, system: System, target: Array, result: Recovery, variance: float
+    ) -> Recovery:
+        """The fit without the coefficients that noise explains, dropping the weakest first."""
+        threshold = math.sqrt(2 * math.log(system.columns / _FALSE_ALARMS))
+        support = np.flatnonzero(result.x)
+        if len(support) > system.count / 2:
+            return result  # not sparse, so each coefficient is weak beside the others
+        solver = np.linalg.pinv(system.dictionary.take(support))
+        values = solver @ target
+        # Of the values, from the samples' noise and from the words' rounding.
+        spread = self.noise * system.dictionary.correlate(solver.T)
+        covariance = spread.T @ spread + variance * solver @ solver.T
+        while len(support):
+            scores = np.abs(values) / np.sqrt(np.maximum(covariance.diagonal(), 1e-300))
+            if scores[weakest := scores.argmin()] >= threshold:
+                break
+            # Given that this value is 0, the others are better known.
+            share = covariance[weakest] / max(covariance[weakest, weakest], 1e-300)
+            rest = np.arange(len(support)) != weakest
+            support, values = support[rest], (values - share * values[weakest])[rest]
+            covariance = (covariance - np.outer(share, covariance[weakest]))[rest][:, rest]
+        return _refitted(system, target, result, support)
+
+    def _sample_noise(self, matrix: Matrix, target: Array) -> float:
+        """What rounding to whole samples adds to y: in a basis, x is sparse only up to that."""
+        if self._identity:
+            return 0.0
+        typical = matrix.norm * math.sqrt(matrix.columns / 12)
+        return min(typical, _MAX_SAMPLE_NOISE * float(np.linalg.norm(target)))
+
+
+def _refitted(system: System, target: Array, result: Recovery, support: Array) -> Recovery:
+    columns = system.dictionary.take(support)
+    x = np.zeros_like(result.x)
+    x[support] = least_squares(columns, target)
+    return replace(result, x=x, residual=float(np.linalg.norm(target - columns @ x[support])))
+
+
+def _log_choices(count: int, chosen: int) -> float:
+    return math.lgamma(count + 1) - math.lgamma(chosen + 1) - math.lgamma(count - chosen + 1)

@@ -1,0 +1,115 @@
+"""What makes a result doubtful, gathered frame by frame and told as warnings."""
+
+import math
+from array import array
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..common.arrays import Array
+from ..common.wording import counted
+from ..design import Design
+from ..matrices.table import TableMatrix
+from .decoder import Frame
+from .options import Options
+
+POOR_PRDN = 25.0
+
+
+def doubts_of_design(design: Design, options: Options) -> Iterator[str]:
+    matrix, basis, sparsity = design.matrix, options.basis, options.sparsity
+    hidden_offset = not design.input_signed and not design.adaptive
+    if basis != "identity" and not matrix.scramble and not isinstance(matrix, TableMatrix):
+        yield (
+            f"the design is not scrambled, so recovery in the {basis} basis may be far off; "
+            "generate it with --scramble"
+        )
+    elif hidden_offset and not np.any(matrix @ np.ones(matrix.columns)):
+        yield (
+            "the rows of this matrix sum to zero, so the input's offset is not measured and is "
+            "taken as 0; generate the design with --scramble"
+        )
+    if sparsity is not None and matrix.rows < matrix.columns and 2 * sparsity > matrix.rows:
+        yield (
+            f"with --sparsity {sparsity} many signals fit {matrix.rows} words, so the result may "
+            f"be far off; use {max(1, matrix.rows // 2)} or less"
+        )
+
+
+class Tally:
+    """What is kept of the frames that have gone by: one number each, and some sums."""
+
+    def __init__(self, design: Design, options: Options) -> None:
+        self._design, self._options = design, options
+        self._estimates = array("d")
+        self.iterations, self.residual = 0, 0.0
+        self._saturated_words = self._saturated_frames = self._blank = 0
+        self._failed, self._first_failed = 0, 0
+
+    def add(self, frame: Frame) -> None:
+        if not frame.converged and not self._failed:
+            self._first_failed = len(self._estimates)
+        self._estimates.append(frame.estimated_prdn)
+        self.iterations += frame.iterations
+        self.residual = max(self.residual, frame.residual)
+        self._saturated_words += frame.saturated
+        self._saturated_frames += frame.saturated > 0
+        self._blank += frame.blank
+        self._failed += not frame.converged
+
+    @property
+    def estimated_prdn(self) -> Array:
+        return np.array(self._estimates)
+
+    @property
+    def converged(self) -> bool:
+        return not self._failed
+
+    def doubts(self) -> Iterator[str]:
+        frames = counted(len(self._estimates), "frame")
+        if self._saturated_words:
+            words = len(self._estimates) * self._design.matrix.rows
+            yield (
+                f"{self._saturated_words} of {counted(words, 'word')} saturated, in "
+                f"{self._saturated_frames} of {frames}, and could not be taken as exact; "
+                "raise --output-shift or --output-bits, or use --adaptive"
+            )
+        if self._failed:
+            yield (
+                f"the decoder did not converge on {self._failed} of {frames} (the first is "
+                f"{self._place(self._first_failed)}): the words are fitted only roughly; try "
+                "another --sparsity, --decoder or --basis"
+            )
+        if self._blank:
+            yield (
+                f"every word is zero in {self._blank} of {frames}: the input was silent, or the "
+                f"shift of {self._design.output_shift} left nothing of it and the error is 100%; "
+                "generate the design with --adaptive"
+            )
+        estimates = self.estimated_prdn
+        poor = np.flatnonzero(estimates > POOR_PRDN)
+        if len(poor) > self._blank:
+            worst = int(np.nanargmax(estimates))
+            yield (
+                f"the estimated error is above {POOR_PRDN:.0f}% in {len(poor)} of {frames} (the "
+                f"worst is {self._place(worst)}, at {math.ceil(estimates[worst])}%). "
+                f"Likely causes: {'; '.join(self._causes())}"
+            )
+
+    def _place(self, row: int) -> str:
+        frame, channel = divmod(row, self._design.channels)
+        return f"frame {frame}" + f" of channel {channel}" * (self._design.channels > 1)
+
+    def _causes(self) -> Iterator[str]:
+        basis = self._options.basis
+        if basis == "identity":
+            yield "the signal is not sparse enough (try --basis smooth or tones, or --noise)"
+        elif basis == "smooth":
+            yield "the signal is not smooth (try --basis tones or identity)"
+        else:
+            others = [name for name in ("smooth", "tones", "identity") if name != basis]
+            yield f"the {basis} basis does not suit the signal (try --basis {' or '.join(others)})"
+        yield "the capture does not start at a frame's first word, or is of another design"
+        if self._design.rounded:
+            yield "the fixed shift leaves too few bits (generate with --adaptive)"
+        yield "the matrix has too few rows"

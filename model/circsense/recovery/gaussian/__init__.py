@@ -1,0 +1,1 @@
+"""Decoders for oversampled signals: the most probable frame under a Gaussian prior that adapts."""

@@ -1,0 +1,129 @@
+"""The frames that the words leave probable, under a prior with a banded precision matrix."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...common.arrays import Array, chunks
+from ...common.errors import InputError
+from ...matrices import Matrix
+from ..holdout import MAX_FACTORED_ROWS, Holdout
+from ..words import Reading
+
+MAX_ENTRIES = 1 << 25
+_DRAWS = 12
+_LOOSE = 100  # the prior variance of a frame's level, over that of its samples
+_TIGHT = 1e-12  # the same for a level that is known
+
+
+def require_size(matrix: Matrix, option: str) -> None:
+    rows, columns = matrix.shape
+    if rows > MAX_FACTORED_ROWS or rows * columns > MAX_ENTRIES:
+        raise InputError(
+            f"{option} takes matrices of up to {MAX_FACTORED_ROWS} rows and {MAX_ENTRIES} entries, "
+            f"and this is {rows} × {columns}; use --basis db4, or a design with fewer --columns"
+        )
+
+
+class Equations:
+    """Independent, orthonormal mixtures of the kept words, with the held-out ones last."""
+
+    def __init__(self, holdout: Holdout) -> None:
+        matrix, axes = holdout.matrix, holdout.spectrum[1]
+        held = holdout.held.shape[1]
+        self.mixtures = axes @ np.linalg.qr(axes.T @ holdout.held, "complete")[0][:, ::-1]
+        self.count = self.mixtures.shape[1]
+        self.trial_count = self.count - held
+        # A column for each equation, as LAPACK wants them.
+        self.weights = np.empty((matrix.columns, self.count), order="F")
+        for part in chunks(self.count, matrix.columns):
+            self.weights[:, part] = matrix.adjoint(self.mixtures[:, part])
+        self.sums = self.weights.sum(axis=0)
+        self.energy = float(holdout.spectrum[0].sum())
+        # The same draws for every frame, so that a result depends on its words alone.
+        source = np.random.default_rng(0)
+        self.prior_draws = source.standard_normal((matrix.columns, _DRAWS))
+        self.rounding_draws = source.standard_normal((self.count, _DRAWS))
+        self.noise_draws = self.weights.T @ source.standard_normal((matrix.columns, _DRAWS))
+
+    @cached_property
+    def gram(self) -> Array:
+        return self.weights.T @ self.weights
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Posterior:
+    """`mean` plus any column of `deviations` is a frame drawn from it."""
+
+    mean: Array
+    deviations: Array
+    freedom: float
+
+
+class Evidence:
+    """One frame's words. Frames here are less `level`, so that an offset costs no precision.
+
+    Attributes:
+        power: the variance of the samples, roughly; 0 for a constant frame.
+    """
+
+    def __init__(self, equations: Equations, reading: Reading, noise: float) -> None:
+        self._equations, self._variance, self._noise = equations, reading.variance, noise
+        sums, words = equations.sums, equations.mixtures.T @ reading.y
+        measured = sums @ sums > 1e-12 * equations.energy
+        mean = float(sums @ words / (sums @ sums)) if measured else 0.0
+        varying = float(np.linalg.norm(words - mean * sums))
+        constant = varying <= 1e-13 * np.linalg.norm(words) or len(equations.weights) == 1
+        self.power = 0.0 if constant else varying**2 / equations.energy
+        self.level = mean if reading.first is None else reading.first
+        self._words = words - self.level * sums
+        self._first_variance = (_LOOSE if reading.first is None else _TIGHT) * self.power + noise**2
+
+    def posterior(self, band: Array, pull: Array | None = None, *, trial: bool) -> Posterior:
+        """Under the prior exp(pull·x − xᵀPx/2), where `band` is the lower band of P.
+
+        P need say nothing of a constant. A `trial` does without the held-out words.
+        """
+        from scipy.linalg import blas, lapack
+
+        equations = self._equations
+        count = equations.trial_count if trial else equations.count
+        band[0, 0] += 1 / self._first_variance
+        band[0] *= 1 + 1e-13
+        # With P = LLᵀ, the prior on Lᵀx is white, and the words are `seen`ᵀ times that.
+        root = lapack.dpbtrf(band, lower=True)[0]
+        seen = lapack.dtbtrs(root, equations.weights[:, :count], uplo="L")[0]
+        starts = np.column_stack([np.zeros(len(seen)), equations.prior_draws])
+        if pull is not None:
+            starts[:, :1] = lapack.dtbtrs(root, pull[:, None], uplo="L")[0]
+        covariance = blas.dsyrk(1.0, seen, trans=True, lower=True)
+        if self._noise:
+            covariance += self._noise**2 * equations.gram[:count, :count]
+        covariance[np.diag_indices(count)] += self._variance + 1e-14 * np.trace(covariance)
+        factor = lapack.dpotrf(covariance, lower=True, overwrite_a=True)[0]
+        errors = (
+            self._variance**0.5 * equations.rounding_draws + self._noise * equations.noise_draws
+        )
+        surprises = np.column_stack([self._words, errors])[:count] - seen.T @ starts
+        white = starts + seen @ lapack.dpotrs(factor, surprises, lower=True)[0]
+        frames = lapack.dtbtrs(root, white, uplo="L", trans="T")[0]
+        unfitted = 0.0 if trial else (lapack.dtrtri(factor, lower=True)[0] ** 2).sum()
+        return Posterior(
+            mean=frames[:, 0], deviations=frames[:, 1:], freedom=count - self._variance * unfitted
+        )
+
+
+def overlapped(blocks: Array, weights: Array) -> Array:
+    """The lower band of Σ weights[k, n]·blocks[k], each placed on the diagonal at sample n."""
+    length, places = blocks.shape[1], weights.shape[1]
+    band = np.zeros((length, places + length - 1))
+    for i in range(length):
+        band[: length - i, i : i + places] += blocks[:, i:, i].T @ weights
+    return band
+
+
+def cosines(length: int) -> Array:
+    """The rows of the orthonormal DCT-II, without the constant one."""
+    phases = np.outer(np.arange(1, length), np.arange(length) + 0.5) * np.pi / length
+    return np.cos(phases) * (2 / length) ** 0.5
