@@ -46,7 +46,7 @@ def core(index):
     usual = Driver(design, 0)
     usual.scene("three random frames")
     usual.reset()
-    usual.send(frames.noise(design, 3, np.random.default_rng(0)).ravel().tolist())
+    usual.send(frames.noise(design, 3, np.random.default_rng(0)))
     usual.drain()
     return design, scenes.build(design), usual.vectors()
 

@@ -1,32 +1,38 @@
 """The plain-Verilog testbench that goes with each core, for use without Python."""
 
 from circsense import Design
+from circsense.design.ports import ports
 from circsense.design.words import bus_bits
 from circsense.stimulus import scenes
 from circsense.stimulus.vectors import steps
 
 from .render import render
 
-MAX_COLUMNS = 1 << 16
+MAX_SAMPLES = 1 << 16  # in a frame of all channels
 _CLOCKS = 5000
 
 
 def fits(design: Design) -> bool:
-    return design.matrix.columns <= MAX_COLUMNS and scenes.fits(design)
+    return design.matrix.columns * design.channels <= MAX_SAMPLES and scenes.fits(design)
 
 
 def testbench_files(design: Design) -> dict[str, str]:
     """The testbench and its vectors, by file name."""
     vectors = scenes.build(design, clocks=_CLOCKS)
-    sample_bits, word_bits = bus_bits(design.input_bits), bus_bits(design.output_bits)
+    widths = {port.name: port.width for port in ports(design)}
+    # What a beat carries besides `m_axis_tlast`, highest first.
+    carried = [name for name in ("m_axis_tid", "m_axis_tuser", "m_axis_tdata") if name in widths]
+    sample_bits, word_bits = widths["s_axis_tdata"], bus_bits(sum(map(widths.__getitem__, carried)))
     lines = []
     for step in steps(vectors.table):
         driven = step.reset << 2 | step.s_axis_tvalid << 1 | step.m_axis_tready
-        expected = step.s_axis_tready << 3 | step.m_axis_tvalid << 2
-        expected |= step.m_axis_tlast << 1 | step.m_axis_tuser
+        expected = step.s_axis_tready << 3 | step.m_axis_tvalid << 2 | step.m_axis_tlast << 1
+        word = 0
+        for name in carried:
+            word = word << widths[name] | getattr(step, name) % (1 << widths[name])
         lines.append(
-            f"{step.clocks:06x}_{driven:x}_{step.s_axis_tdata:0{sample_bits // 4}x}_"
-            f"{expected:x}_{step.m_axis_tdata % (1 << word_bits):0{word_bits // 4}x}\n"
+            f"{step.clocks:08x}_{driven:x}_{step.s_axis_tdata:0{sample_bits // 4}x}_"
+            f"{expected:x}_{word:0{word_bits // 4}x}\n"
         )
     bench = render(
         "testbench.v",
@@ -35,5 +41,7 @@ def testbench_files(design: Design) -> dict[str, str]:
         clocks=vectors.clocks,
         sample_bits=sample_bits,
         word_bits=word_bits,
+        carried=carried,
+        spare_bits=word_bits - sum(map(widths.__getitem__, carried)),
     )
     return {f"{design.name}_tb.v": bench, f"{design.name}_vectors.hex": "".join(lines)}

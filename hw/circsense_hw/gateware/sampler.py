@@ -1,61 +1,78 @@
-"""The whole core: an architecture's engine between the parts that all share."""
+"""The whole core: an architecture's engine between the stages that all share."""
 
-from amaranth import Module, Shape
-from amaranth.lib import stream, wiring
+from amaranth import Module, ResetSignal, Shape
+from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import Component, In, Out
 
 from circsense import Design
+from circsense.common.errors import require_type
 
-from .engines import ENGINES
+from .engines import make_engine
+from .stages.adaptive import ShiftFinder
+from .stages.fifo import Fifo
 from .stages.flow import Flow
 from .stages.intake import Intake
 from .stages.output import Output, word_layout
+from .stages.packets import BYTE_LAYOUT, Packer
 
 
 class Sampler(Component):
     """Computes y = Φx for each N samples of a stream, in the `sync` domain.
 
+        FIFO → level → scramble → engine (channels, lanes) → narrowing → packets
+
     Members:
-        i: a stream of samples.
+        i: a stream of samples; with lanes, of arrays of them.
         o: a stream of structs: `data` is y[0] … y[M−1] in turn, `last` marks y[M−1], and
-            `saturated` marks a word that was clipped.
+            `saturated` marks a word that was clipped. An adaptive design adds `shift` and `level`,
+            and one with channels adds `channel`. With packets it is a byte of `data`, and `last`.
 
     Its latency and throughput are `design.latency` and `design.cycles_per_frame`. No output depends
-    combinationally on an input.
+    combinationally on an input, except that `i.ready` is low while the domain is in reset.
     """
 
     def __init__(self, design: Design) -> None:
-        self.design = design
-        super().__init__(
-            {
-                "i": In(stream.Signature(Shape(design.input_bits, design.input_signed))),
-                "o": Out(stream.Signature(word_layout(design))),
-            }
-        )
+        self.design = require_type("a sampler's argument", design, Design, "a circsense.Design")
+        self._timing = design.timing
+        sample = Shape(design.input_bits, design.input_signed)
+        transfer = sample if design.lanes == 1 else data.ArrayLayout(sample, design.lanes)
+        beat = BYTE_LAYOUT if design.packets else word_layout(design)
+        super().__init__({"i": In(stream.Signature(transfer)), "o": Out(stream.Signature(beat))})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        design, matrix = self.design, self.design.matrix
-        m.submodules.intake = intake = Intake(self.i.payload.shape(), scramble=matrix.scramble)
-        m.submodules.engine = engine = ENGINES[design.arch](design, intake.o.shape())
-        m.submodules.flow = flow = Flow(
-            rows=matrix.rows, columns=matrix.columns, depth=design.timing.depth, delay=engine.delay
-        )
-        m.submodules.drain = output = Output(design)
-        wiring.connect(m, output.o, wiring.flipped(self.o))
+        design = self.design
+        m.submodules.intake = intake = Intake(design)
+        m.submodules.engine = engine = source = make_engine(design, intake.shape)
+        m.submodules.drain = output = sink = Output(design)
+        if design.adaptive:
+            m.submodules.finder = source = ShiftFinder(design, engine.delay)
+        m.submodules.flow = flow = Flow(self._timing, source.delay)
+        wiring.connect(m, flow.intake, intake.intake, engine.intake)
+        wiring.connect(m, flow.fetch, intake.fetch, source.fetch, output.fetch)
+        if design.adaptive:
+            wiring.connect(m, source.copy, engine.fetch)
+            m.d.comb += [source.ended.eq(flow.ended), source.sum.eq(engine.word)]
+            m.d.comb += [output.shift.eq(source.shift), output.level.eq(intake.level)]
+
+        offer, ready = self.i, flow.ready
+        if self._timing.fifo:
+            m.submodules.fifo = fifo = Fifo(self.i.payload.shape(), self._timing.fifo)
+            m.d.comb += [fifo.i.payload.eq(self.i.payload), fifo.i.valid.eq(self.i.valid)]
+            m.d.comb += [fifo.busy.eq(engine.busy), fifo.o.ready.eq(flow.ready)]
+            offer, ready = fifo.o, fifo.i.ready
+        if design.packets:
+            m.submodules.packer = sink = Packer(design)
+            wiring.connect(m, output.o, sink.i)
+        wiring.connect(m, sink.o, wiring.flipped(self.o))
         m.d.comb += [
-            self.i.ready.eq(flow.ready),
-            flow.offered.eq(self.i.valid),
+            self.i.ready.eq(ready & ~ResetSignal(allow_reset_less=True)),
+            flow.offered.eq(offer.valid),
             flow.busy.eq(engine.busy),
             flow.room.eq(output.room),
-            flow.delivered.eq(self.o.valid & self.o.ready & self.o.payload.last),
-            intake.i.eq(self.i.payload),
-            engine.sample.eq(intake.o),
-            engine.row.eq(flow.row),
-            output.word.eq(engine.word),
+            flow.delivered.eq(self.o.valid & self.o.ready & sink.ends_frame),
+            intake.i.eq(offer.payload),
+            engine.samples.eq(intake.o),
+            output.word.eq(source.word),
         ]
-        for part in (intake, engine):
-            m.d.comb += [part.take.eq(flow.take), part.last.eq(flow.last)]
-        for reader in (engine, output):
-            m.d.comb += [reader.read.eq(flow.read), reader.last_row.eq(flow.last_row)]
         return m

@@ -12,9 +12,10 @@ from ..matrices.graph import GraphMatrix
 from ..matrices.table import TableMatrix
 from .pipeline import Pipeline
 from .timing import Timing
+from .words import power_of_two
 
 MAX_DEPTH = 16
-ADAPTIVE_CLOCKS = 3  # besides the M that it takes to see a whole frame
+ADAPTIVE_CLOCKS = 4  # besides the M that it takes to see a whole frame
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,12 +73,14 @@ def _walsh(matrix: CodeMatrix, channels: int, lanes: int) -> dict[str, Any]:
     # A channel's block takes this long to transform. Its words must not be read before that.
     block = size // lanes
     lag = (channels - 1) * max(0, block - matrix.rows)
-    return {"latency": padding + 2 * block + matrix.m + 6 + lag, "frame_pause": padding}
+    stages = 6 if lanes == 1 else 12 if lanes <= 4 else 14
+    return {"latency": padding + 2 * block + matrix.m + stages + lag, "frame_pause": padding}
 
 
 def _banked(matrix: GraphMatrix, channels: int, lanes: int) -> dict[str, Any]:
     sweep = matrix.q * channels
-    numbers = {"latency": 5, "startup": sweep, "frame_pause": sweep}
+    lag = (matrix.q - 1) * (channels - 1)  # the sweep takes a row of every channel in turn
+    numbers = {"latency": 5 + lag, "startup": sweep, "frame_pause": sweep}
     if isinstance(matrix, CyclicDevore):
         numbers |= {"block": matrix.classes * channels, "block_pause": channels}
     return numbers
@@ -106,6 +109,16 @@ ARCHITECTURES = {
     "banked": Architecture(families=(GraphMatrix,), rule=_banked, max_rows=4096),
     "serial": Architecture(families=(CodeMatrix, GraphMatrix, TableMatrix), rule=_serial),
 }
+
+
+def adaptive_buffer(arch: str, timing: Timing) -> int:
+    """The words in the adaptive stage: a channel's, and those that pass while its shift is found.
+
+    An engine that is not buffered cannot be held up, so then it is all that are in flight.
+    """
+    in_flight = timing.depth * timing.channels * timing.rows
+    ahead = timing.rows + ADAPTIVE_CLOCKS if ARCHITECTURES[arch].buffered else in_flight
+    return max(2, power_of_two(min(ahead, in_flight)))
 
 
 def suitable(matrix: Matrix) -> list[str]:

@@ -20,6 +20,11 @@ def index_bits(count: int) -> int:
     return max(1, (count - 1).bit_length())
 
 
+def power_of_two(count: int) -> int:
+    """The least that is not below `count`."""
+    return 1 << (count - 1).bit_length()
+
+
 def bus_bits(bits: int) -> int:
     """TDATA is padded to whole bytes."""
     return bits + -bits % 8

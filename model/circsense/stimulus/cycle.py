@@ -1,18 +1,28 @@
 """The cycle model: a core's outputs on every clock, from its inputs and its timing rule."""
 
+import math
 from collections import deque
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from ..design import Design
+from ..design.ports import Beat, beats, separated
+from ..design.timing import FIFO_CLOCKS
 
 
 class Word(NamedTuple):
-    """An output word on offer. Frames are numbered from 0 as their last samples are taken."""
+    """A beat on offer. Frames are numbered from 0 as their last samples are taken.
+
+    `row` counts the words of this channel, or the bytes of its packet.
+    """
 
     value: int
-    last: bool
-    saturated: bool
+    last: int
+    user: int
+    id: int
     frame: int
     row: int
 
@@ -20,15 +30,13 @@ class Word(NamedTuple):
 @dataclass
 class _Frame:
     number: int
-    due: int
-    words: list[int]
-    saturated: list[bool]
+    beats: list[Beat]
 
 
 class CycleModel:
     """Read `ready` and `word` for this clock, then `tick` with the inputs of this clock.
 
-    It starts as a core does after a reset.
+    It starts as a core does after a reset. `ready` is for a clock without one.
     """
 
     def __init__(self, design: Design) -> None:
@@ -39,63 +47,116 @@ class CycleModel:
         self._reset()
 
     def _reset(self) -> None:
-        self._ready_at = self.clock + self._timing.startup
-        self._samples: list[int] = []
-        self._in_flight: deque[_Frame] = deque()
-        self._row = 0
+        self._started_at = self._engine_free_at = self.clock + self._timing.startup
+        self._transfers: list[Sequence[int] | int] = []
+        self._fifo: deque[int] = deque()  # when each waiting transfer can reach the engine
+        self._engine_column = 0
+        self._owed: deque[_Frame] = deque()
+        self._due: deque[int] = deque()  # for each owed frame that the engine has taken whole
+        self._beat = self._beat_at = self._frames_since_reset = 0
 
     @property
     def column(self) -> int:
-        """The column that the next sample belongs to."""
-        return len(self._samples)
+        """The transfers that have been taken of the next frame."""
+        return len(self._transfers)
 
     @property
     def in_flight(self) -> int:
-        return len(self._in_flight)
+        """The frames that have been taken and are not yet out."""
+        return len(self._owed)
+
+    @property
+    def backlog(self) -> int:
+        """The transfers in the FIFO."""
+        return len(self._fifo)
+
+    @property
+    def full(self) -> bool:
+        """Whether nothing more will be taken until some output is."""
+        return self._engine_full and self.backlog == self._timing.fifo
+
+    @property
+    def _engine_full(self) -> bool:
+        timing = self._timing
+        return len(self._due) == timing.depth and self._engine_column == timing.transfers - 1
 
     @property
     def ready(self) -> bool:
         """`s_axis_tready`."""
-        full = self.in_flight == self._timing.depth and self.column == self._timing.columns - 1
-        return self.clock >= self._ready_at and not full
+        if self._timing.fifo:
+            return self.clock >= self._started_at and self.backlog < self._timing.fifo
+        return self.clock >= self._engine_free_at and not self._engine_full
 
     @property
     def word(self) -> Word | None:
-        """The word on offer, or None while `m_axis_tvalid` is low."""
-        if not self._in_flight or self.clock < self._in_flight[0].due:
+        """The beat on offer, or None while `m_axis_tvalid` is low."""
+        if not self._due or self.clock < max(self._due[0], self._beat_at):
             return None
-        frame, row = self._in_flight[0], self._row
-        last = row == self._timing.rows - 1
-        return Word(frame.words[row], last, frame.saturated[row], frame.number, row)
+        frame = self._owed[0]
+        return Word(*frame.beats[self._beat], frame.number, self._beat % self._timing.beats)
+
+    def _next_pop(self) -> float:
+        """When the engine takes the head of the FIFO, unless a frame goes out before."""
+        if not self._fifo or self._engine_full:
+            return math.inf
+        return max(self._fifo[0], self._engine_free_at)
 
     def clocks_to_change(self) -> int | None:
-        """The clocks until an output may change by itself, or None if it needs a transfer."""
-        events = [self._ready_at, *(frame.due for frame in self._in_flight)]
+        """The clocks until something may change by itself, or None if that needs a transfer."""
+        events = [self._started_at, self._engine_free_at, self._beat_at, *self._due]
+        if (pop := self._next_pop()) < math.inf:
+            events.append(max(int(pop), self.clock) + 1)
         return min((event - self.clock for event in events if event > self.clock), default=None)
 
     def wait(self, clocks: int) -> None:
-        """Let clocks pass on which nothing is transferred."""
+        """Let fewer than `clocks_to_change` clocks pass, on which nothing is transferred."""
         self.clock += clocks
 
-    def tick(self, *, sample: int | None, output_ready: bool, reset: bool = False) -> None:
-        """One rising edge. `sample` is None while `s_axis_tvalid` is low."""
+    def tick(
+        self, *, sample: Sequence[int] | int | None, output_ready: bool, reset: bool = False
+    ) -> None:
+        """One rising edge. `sample` has a value for each lane, or is None while none is valid."""
         ready, word = self.ready, self.word
+        if self._next_pop() <= self.clock:
+            self._fifo.popleft()
+            self._engine_takes()
         if word is not None and output_ready:
-            self._row = (self._row + 1) % self._timing.rows
-            if word.last:
-                self._in_flight.popleft()
+            self._deliver()
         if sample is not None and ready and not reset:
             self._take(sample)
         self.clock += 1
         if reset:
             self._reset()
 
-    def _take(self, sample: int) -> None:
-        self._ready_at = self.clock + 1 + self._timing.pause(self.column)
-        self._samples.append(sample)
-        if self.column == self._timing.columns:
-            words, saturated = self._design.sample_flagged(self._samples)
-            due = self.clock + self._timing.latency
-            self._in_flight.append(_Frame(self.frames, due, words.tolist(), saturated.tolist()))
+    def _deliver(self) -> None:
+        self._beat = (self._beat + 1) % len(self._owed[0].beats)
+        self._beat_at = self.clock + 1 + self._timing.gap(self._beat % self._timing.beats)
+        if self._beat == 0:
+            self._owed.popleft()
+            self._due.popleft()
+
+    def _take(self, sample: Sequence[int] | int) -> None:
+        design = self._design
+        self._transfers.append(sample)
+        if self._timing.fifo:
+            self._fifo.append(self.clock + FIFO_CLOCKS)
+        else:
+            self._engine_takes()
+        if self.column == self._timing.transfers:
+            samples = np.array(self._transfers)
+            if samples.ndim == 1:
+                samples = samples.repeat(design.lanes)
+            output = beats(
+                design, separated(design, samples), self._frames_since_reset * design.channels
+            )
+            self._owed.append(_Frame(self.frames, output))
             self.frames += 1
-            self._samples = []
+            self._frames_since_reset += 1
+            self._transfers = []
+
+    def _engine_takes(self) -> None:
+        timing = self._timing
+        self._engine_free_at = self.clock + 1 + timing.pause(self._engine_column)
+        self._engine_column = (self._engine_column + 1) % timing.transfers
+        if self._engine_column == 0:
+            self._due.append(self.clock + timing.latency)

@@ -11,14 +11,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 INPUTS = ("s_axis_tvalid", "s_axis_tdata", "m_axis_tready")
-OUTPUTS = ("s_axis_tready", "m_axis_tvalid", "m_axis_tdata", "m_axis_tlast", "m_axis_tuser")
+OUTPUTS = (
+    *("s_axis_tready", "m_axis_tvalid"),
+    *("m_axis_tdata", "m_axis_tlast", "m_axis_tuser", "m_axis_tid"),
+)
+EITHER = 2  # an `s_axis_tready` that is not checked
+_LIMB_BITS = 32
 
-# What a bench saw on OUTPUTS: a number, or the bits as text where some are X or Z.
+# What a bench saw on OUTPUTS: a number, 0 for an absent port, or the bits as text if some are X.
 Seen = list[int | str]
 
 
 class Step(NamedTuple):
-    """A run of `clocks` equal clocks. The last three fields only serve to name a failure."""
+    """A run of `clocks` equal clocks. The last three fields only serve to name a failure.
+
+    `m_axis_tdata` is the bus as a signed number, even where it is a byte of a packet.
+    """
 
     clocks: int
     reset: int
@@ -30,6 +38,7 @@ class Step(NamedTuple):
     m_axis_tdata: int
     m_axis_tlast: int
     m_axis_tuser: int
+    m_axis_tid: int
     scene: int
     frame: int
     row: int
@@ -40,9 +49,10 @@ class Step(NamedTuple):
 
     def wrong_port(self, seen: Seen) -> int | None:
         """The index in OUTPUTS of the first that is wrong. An unknown bit is wrong at any time."""
-        expected = self[5 : 10 if self.m_axis_tvalid else 7]
+        expected = self[5 : 11 if self.m_axis_tvalid else 7]
         for k, value in enumerate(seen):
-            if isinstance(value, str) or (k < len(expected) and value != expected[k]):
+            unchecked = k >= len(expected) or (k == 0 and self.s_axis_tready == EITHER)
+            if isinstance(value, str) or not (unchecked or value == expected[k]):
                 return k
         return None
 
@@ -62,13 +72,15 @@ class Replay(NamedTuple):
 
 @dataclass(frozen=True)
 class Vectors:
-    """`table` has a `Step` in each row; `scenes` names the parts of the stimulus, and
-    `origins` the one that sent each frame."""
+    """`steps(table)` are the clocks; `scenes` names the parts of the stimulus, and `origins` the
+    one that sent each frame. `beat` is what a step's `row` counts."""
 
     table: NDArray[np.int64]
     scenes: list[str]
     origins: list[str]
     seed: int
+    channels: int
+    beat: str
 
     @property
     def clocks(self) -> int:
@@ -78,26 +90,41 @@ class Vectors:
     def frames(self) -> int:
         """The frames that come out whole."""
         ends = self.column("m_axis_tvalid") & self.column("m_axis_tready")
-        return int((ends & self.column("m_axis_tlast")).sum())
+        return int((ends & self.column("m_axis_tlast")).sum()) // self.channels
 
     def column(self, field: str) -> NDArray[np.int64]:
         return self.table[:, Step._fields.index(field)]
 
     def explain(self, mismatch: Mismatch) -> str:
-        step = Step(*self.table[mismatch.step].tolist())
+        step = next(steps(self.table[mismatch.step :]))
         port = step.wrong_port(mismatch.seen)
         assert port is not None
         name = OUTPUTS[port]
         expected = getattr(step, name) if step.m_axis_tvalid or port < 2 else "no X or Z"
+        actual = mismatch.seen[port]
+        if self.beat == "byte" and name == "m_axis_tdata":
+            expected, actual = (v if isinstance(v, str) else v % 256 for v in (expected, actual))
         scene = self.scenes[step.scene]
         if step.m_axis_tvalid and self.origins[step.frame] != scene:
             scene = f"a frame of {self.origins[step.frame]}, read during {scene}"
+        channel = f"channel {step.m_axis_tid}, " * (self.channels > 1 and self.beat == "row")
         return (
-            f"clock {mismatch.clock}, frame {step.frame}, row {step.row}: {name} expected "
-            f"{expected}, actual {mismatch.seen[port]} "
+            f"clock {mismatch.clock}, frame {step.frame}, {channel}"
+            f"{self.beat} {step.row}: {name} expected "
+            f"{expected}, actual {actual} "
             f"({scene}; seed {self.seed})"
         )
 
 
+def limbs(bus: int, bits: int) -> list[int]:
+    """A wide `s_axis_tdata` in pieces. The lowest goes in its column, the rest at the row's end."""
+    return [bus >> k & (1 << _LIMB_BITS) - 1 for k in range(0, bits, _LIMB_BITS)]
+
+
 def steps(table: NDArray[np.int64]) -> Iterator[Step]:
-    return (Step(*row.tolist()) for row in table)
+    fields, bus = len(Step._fields), Step._fields.index("s_axis_tdata")
+    for row in table:
+        values = row.tolist()
+        for k, limb in enumerate(values[fields:], start=1):
+            values[bus] |= limb << k * _LIMB_BITS
+        yield Step(*values[:fields])

@@ -3,7 +3,7 @@
 from contextlib import nullcontext
 from pathlib import Path
 
-from amaranth import ClockDomain, Module
+from amaranth import ClockDomain, Const, Module
 from amaranth.sim import Simulator, SimulatorContext
 from tqdm import tqdm
 
@@ -19,7 +19,7 @@ def replay(design: Design, vectors: Vectors, waves: Path | None = None) -> Repla
     m.submodules[design.name] = top = Top(design)
     m.d.comb += top.clk.eq(bench.clk)
     inputs = [getattr(top, name) for name in (reset_name(design), *INPUTS)]
-    outputs = [getattr(top, name) for name in OUTPUTS if name in top.signature.members]
+    outputs = [getattr(top, name, Const(0)) for name in OUTPUTS]
     outputs[2] = outputs[2].as_signed()
     mismatches, words = [], []
 

@@ -29,7 +29,7 @@ async def replay(dut: Any) -> None:
     if not ports_suit(dut, job["ports"]):
         return
     inputs = [getattr(dut, name) for name in (job["reset"], *INPUTS)]
-    outputs = [getattr(dut, name) for name in OUTPUTS if name in job["ports"]]
+    outputs = {name: getattr(dut, name) for name in OUTPUTS if name in job["ports"]}
     look, rest = Timer(_LOOK_NS, "ns"), Timer(PERIOD_NS - _LOOK_NS, "ns")
     start_clock(dut)
     words: list[int | str] = []
@@ -42,7 +42,7 @@ async def replay(dut: Any) -> None:
         driven, end = values, clock + step.clocks
         while clock < end:
             await look
-            seen = [read(port) for port in outputs]
+            seen = [_value(name, outputs.get(name)) for name in OUTPUTS]
             if step.wrong_port(seen) is not None:
                 write_verdict(mismatch=Mismatch(index, clock, seen), words=words)
                 return
@@ -50,10 +50,16 @@ async def replay(dut: Any) -> None:
                 await rest
                 clock += 1
             else:
-                clock = await _sleep_while_steady(outputs, end)
+                clock = await _sleep_while_steady(list(outputs.values()), end)
         if step.takes_word:
             words.append(seen[2])
     write_verdict(mismatch=None, words=words)
+
+
+def _value(name: str, port: Any) -> int | str:
+    value = 0 if port is None else read(port)
+    signed = name == "m_axis_tdata"
+    return value if signed or isinstance(value, str) or value >= 0 else value + (1 << len(port))
 
 
 async def _sleep_while_steady(outputs: list[Any], end: int) -> int:

@@ -1,4 +1,5 @@
-"""Generators that make a matrix's entries in hardware, column by column. None stores the matrix.
+"""Generators that make a matrix's entries in hardware, column by column. Only that of a matrix
+file stores them.
 
 Each starts at column 0 after a reset; an engine resets it again at the end of every frame.
 """
@@ -8,10 +9,12 @@ from amaranth.lib.wiring import Component
 from circsense import Matrix
 from circsense.matrices.code import CodeMatrix
 from circsense.matrices.graph import GraphMatrix
+from circsense.matrices.table import TableMatrix
 
 from .codes import CodeColumns, CodeEntries
 from .entries import Entries
 from .graphs import CyclicColumns, GraphEntries
+from .stored import StoredEntries
 
 
 def whole_columns(matrix: Matrix) -> Component:
@@ -28,5 +31,7 @@ def whole_columns(matrix: Matrix) -> Component:
 def single_entries(matrix: Matrix) -> Entries:
     if isinstance(matrix, CodeMatrix):
         return CodeEntries(matrix)
+    if isinstance(matrix, TableMatrix):
+        return StoredEntries(matrix)
     assert isinstance(matrix, GraphMatrix)
     return GraphEntries(matrix)

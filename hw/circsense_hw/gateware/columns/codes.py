@@ -63,7 +63,7 @@ class CodeEntries(Entries):
         matrix = self._matrix
         row = counter(m, "row", matrix.rows, self.step)
         m.submodules.rotation = rotation = Rotation(matrix.poly)
-        m.d.comb += rotation.step.eq(self.step & row.last)
+        m.d.comb += rotation.step.eq(self.step & row.last & self.advance)
         sequences = [("pn", matrix.poly, rotation.address)]
         if matrix.blocks > 1:
             block = counter(m, "block", matrix.blocks, rotation.step & rotation.last)

@@ -13,10 +13,12 @@ class Entries(Component):
     Members:
         step: go to the next nonzero.
         row, negative: its row, and whether it is −1.
+        present: it is not a zero that a ROM holds for padding.
         last: it is its column's last.
+        advance: the next column follows this one. While it is low the column is repeated.
     """
 
     def __init__(self, rows: int) -> None:
-        super().__init__(
-            {"step": In(1), "row": Out(index_bits(rows)), "negative": Out(1), "last": Out(1)}
-        )
+        members = {"step": In(1), "advance": In(1, init=1), "row": Out(index_bits(rows))}
+        members |= {"negative": Out(1), "present": Out(1, init=1), "last": Out(1)}
+        super().__init__(members)

@@ -141,7 +141,7 @@ class GraphEntries(Entries):
         m = Module()
         q = self._matrix.q
         x = counter(m, "x", q, self.step)
-        source = _Polynomials(m, self._matrix, self.step & x.last)
+        source = _Polynomials(m, self._matrix, self.step & x.last & self.advance)
         walk, p = source.walk, source.p
         width, digits = index_bits(p), []
         for k in range(source.exponent):
@@ -151,7 +151,7 @@ class GraphEntries(Entries):
                 lookup([source.digit(value, k) for value in difference], x.value, width)
                 for difference in walk.differences
             )
-            change = Mux(source.moves, one_hot_select(walk.select, changes), 0)
+            change = Mux(source.moves & self.advance, one_hot_select(walk.select, changes), 0)
             with m.If(self.step):
                 m.d.sync += ring.eq(Cat(ring[width:], _add_modulo(ring[:width], change, p)))
             digits.append(ring[:width])

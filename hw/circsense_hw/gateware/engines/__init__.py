@@ -1,10 +1,15 @@
-"""One engine for each architecture."""
+"""One engine for each architecture, and a second for `walsh` with lanes."""
+
+from amaranth import Shape
+
+from circsense import Design
 
 from .banked import Banked
 from .base import Engine
 from .ring import Ring
 from .serial import Serial
 from .walsh import Walsh
+from .walsh_lanes import WalshLanes
 
 ENGINES: dict[str, type[Engine]] = {
     "ring": Ring,
@@ -12,3 +17,7 @@ ENGINES: dict[str, type[Engine]] = {
     "banked": Banked,
     "serial": Serial,
 }
+
+
+def make_engine(design: Design, sample_shape: Shape) -> Engine:
+    return (WalshLanes if design.lanes > 1 else ENGINES[design.arch])(design, sample_shape)

@@ -1,8 +1,9 @@
 """The `banked` architecture: a RAM and an adder for each nonzero of a DeVore column."""
 
-from amaranth import Cat, Const, Module, Mux, ResetInserter, Signal, Value
+from amaranth import Cat, Const, Module, Mux, ResetInserter, Shape, Signal, Value
 from amaranth.lib.wiring import Component, In, Out
 
+from circsense import Design
 from circsense.design.words import index_bits
 from circsense.matrices.cyclic_devore import CyclicDevore
 from circsense.matrices.graph import GraphMatrix
@@ -52,65 +53,78 @@ class Banked(Engine):
     The cyclic matrix is rotated by b rows in block b, so there bank x holds the rows xp + b …
     xp + b + p − 1, each at its number modulo p. One clock after each block passes the word at
     b mod p from every bank to the one before it.
+
+    Each channel has its own q words in every bank, and a sweep or a move takes a clock for each.
     """
 
-    delay = 3  # read-out follows the sweep, a word behind
+    def __init__(self, design: Design, sample_shape: Shape) -> None:
+        super().__init__(design, sample_shape)
+        assert isinstance(design.matrix, GraphMatrix)
+        self._matrix, q = design.matrix, design.matrix.q
+        self._size = ((design.channels - 1) << index_bits(q)) + q
+        # Read-out follows the sweep, a word behind the last of channel 0.
+        self.delay = 3 + (q - 1) * (design.channels - 1)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        matrix = self.design.matrix
-        assert isinstance(matrix, GraphMatrix)
-        q = matrix.q
-        ended = named(m, self.take & self.last, "ended")
+        matrix, intake, q = self._matrix, self.intake, self._matrix.q
+        ended = named(m, intake.take & intake.last, "ended")
         lanes = GraphLanes(matrix)
         shared = Counter(q)  # the address of a move or of the sweep
         m.submodules.lanes = ResetInserter(ended)(lanes)
         m.submodules.shared = ResetInserter(ended)(shared)
+        channel, all_channels = Const(0, 1), Const(1, 1)
+        if self.design.channels > 1:
+            turn = counter(m, "turn", self.design.channels, self.busy)
+            channel, all_channels = Mux(self.busy, turn.value, intake.channel), turn.last
 
         sweeping = Signal(init=1)
+        moving = Signal()
         keeping = Signal()  # a frame has ended since the reset
-        m.d.sync += [sweeping.eq(ended | sweeping & ~shared.last), keeping.eq(keeping | ended)]
-        moving, turns = Const(0, 1), 0
+        swept = sweeping & shared.last & all_channels
+        m.d.sync += [sweeping.eq(ended | sweeping & ~swept), keeping.eq(keeping | ended)]
+        turns = 0
         if isinstance(matrix, CyclicDevore):
-            moving = delayed(m, self.take & ~self.last & lanes.turn, "moving", reset=True)
+            block_ends = lanes.step & lanes.turn & ~intake.last
+            m.d.sync += moving.eq(block_ends | moving & ~all_channels)
             turns = (matrix.columns - 1) // matrix.classes
         m.d.comb += [
             self.busy.eq(sweeping | moving),
-            lanes.step.eq(self.take),
-            shared.step.eq(self.busy),
+            lanes.step.eq(intake.take & intake.last_channel),
+            shared.step.eq(self.busy & all_channels),
         ]
 
-        write = delayed(m, self.take | self.busy, "write")
+        write = delayed(m, intake.take | self.busy, "write")
         clear, move = delayed(m, sweeping, "clear"), delayed(m, moving, "move")
         negative = delayed(m, lanes.negative, "negative")
-        banks = [Bank(self.width, q) for _ in range(q)]
+        banks = [Bank(self.width, self._size) for _ in range(q)]
         for x, bank in enumerate(banks):
             m.submodules[f"bank{x}"] = bank
-            term = self.widened(self.sample, invert=negative[x])
+            term = self.widened(self.samples[0], invert=negative[x])
             total = add_with_carry(bank.old, term, negative[x])
             m.d.comb += [
-                bank.address.eq(Mux(self.busy, shared.value, lanes.values[x])),
+                bank.address.eq(Cat(Mux(self.busy, shared.value, lanes.values[x]), channel)),
                 bank.write.eq(write),
                 bank.new.eq(Mux(clear, 0, Mux(move, banks[(x + 1) % q].old, total))),
             ]
 
-        results = self.results(m, size=q, lanes=q)
-        swept = sweeping & shared.last & keeping  # the sweep after a reset leaves no frame
+        results = self.results(m, size=self._size, lanes=q)
         m.d.comb += [
             results.write.eq(clear),
-            results.write_address.eq(delayed(m, shared.value, "swept_address")),
+            results.write_address.eq(delayed(m, Cat(shared.value, channel), "swept_address")),
             results.write_data.eq(Cat(bank.old for bank in banks)),
-            results.written.eq(delayed(m, swept, "swept", reset=True)),
+            # The sweep after a reset leaves no frame.
+            results.written.eq(delayed(m, swept & keeping, "swept", reset=True)),
             self.word.eq(self._read_out(m, results, q, turns)),
         ]
         return m
 
     def _read_out(self, m: Module, results: Results, q: int, turns: int) -> Value:
         """Row t is at address t mod q of bank (t − turns) div q, both taken round the ring."""
-        address = counter(m, "address", q, self.read)
+        address = counter(m, "address", q, self.fetch.read)
         bank = Signal(q, init=1 << (-1 - turns) % (q * q) // q)  # one-hot, that of the last row
-        with m.If(self.read & equals(address.value, turns % q)):
+        with m.If(self.fetch.read & equals(address.value, turns % q)):
             m.d.sync += bank.eq(bank.rotate_left(1))
-        m.d.comb += results.read_address.eq(address.value)
+        m.d.comb += results.read_address.eq(Cat(address.value, self.fetch.channel))
         words = (results.read_data.word_select(x, self.width) for x in range(q))
         return one_hot_select(bank, words)

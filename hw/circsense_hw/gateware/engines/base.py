@@ -1,12 +1,14 @@
 """What an architecture has to provide."""
 
-from amaranth import Cat, Module, Shape, Value
+from amaranth import Module, Shape, Value
+from amaranth.lib import data
 from amaranth.lib.wiring import Component, In, Out
 
 from circsense import Design
-from circsense.design.words import index_bits
 
+from ..parts.logic import extended
 from ..parts.ram import Results
+from ..stages.flow import fetching, taking
 
 
 class Engine(Component):
@@ -15,14 +17,13 @@ class Engine(Component):
     Sums are formed modulo 2^`design.exact_bits`. Every y fits, so wrapping on the way is harmless.
 
     Members:
-        take: a sample is taken on this clock; with `last`, it ends the frame.
-        sample: the sample, from the clock after `take` until the clock of the next.
-        busy: no sample may be taken. It comes from registers.
-        read: fetch word `row` of the oldest frame; `last_row` marks the frame's last.
-        word: the word fetched, from the clock after `read` until the clock of the next.
+        intake, fetch: see `taking` and `fetching`.
+        samples: one for each lane, from the clock after a take until the clock of the next.
+        busy: nothing may be taken. It comes from registers.
+        word: the word fetched, from the clock after a read until the clock of the next.
 
     Attributes:
-        delay: the clocks, at least 2, from a frame's last `take` to its first `read`.
+        delay: the clocks, at least 2, from a frame's last take to its first read.
     """
 
     delay: int
@@ -32,27 +33,21 @@ class Engine(Component):
         self.width = design.exact_bits
         super().__init__(
             {
-                "take": In(1),
-                "last": In(1),
-                "sample": In(sample_shape),
+                "intake": In(taking(design.timing)),
+                "samples": In(data.ArrayLayout(sample_shape, design.lanes)),
                 "busy": Out(1),
-                "read": In(1),
-                "row": In(index_bits(design.matrix.rows)),
-                "last_row": In(1),
+                "fetch": In(fetching(design.timing)),
                 "word": Out(self.width),
             }
         )
 
     def widened(self, value: Value, *, invert: Value | None = None) -> Value:
         """`value` in the width of a sum, with every bit flipped while `invert` is high."""
-        if invert is not None:
-            value = value ^ invert.as_signed()
-        extension = value[-1].replicate(self.width) if value.shape().signed else [0] * self.width
-        return Cat(value, extension)[: self.width]
+        return extended(value if invert is None else value ^ invert.as_signed(), self.width)
 
     def results(self, m: Module, *, size: int, lanes: int = 1) -> Results:
-        """Add the buffer that `read` fetches from, with `lanes` words side by side."""
-        slots = self.design.timing.depth
+        """Add the buffer that `fetch` reads from, with `lanes` words side by side."""
+        slots, fetch = self.design.timing.depth, self.fetch
         m.submodules.results = results = Results(lanes * self.width, size=size, slots=slots)
-        m.d.comb += [results.read.eq(self.read), results.fetched.eq(self.read & self.last_row)]
+        m.d.comb += [results.read.eq(fetch.read), results.fetched.eq(fetch.read & fetch.last)]
         return results

@@ -23,23 +23,26 @@ class Ring(Engine):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        ended = named(m, self.take & self.last, "ended")
+        take, last, fetch = self.intake.take, self.intake.last, self.fetch
+        ended = named(m, take & last, "ended")
         column = whole_columns(self.design.matrix)
         m.submodules.column = ResetInserter(ended)(column)
-        m.d.comb += column.step.eq(self.take)
+        m.d.comb += column.step.eq(take)
 
         # High while the accumulators hold a finished frame; the first read comes on that clock.
         fresh = Signal(init=1)
         closing = delayed(m, ended, "closing", reset=True)
         opening = Signal(init=1)  # the next sample is a frame's first
-        m.d.sync += [fresh.eq(closing), opening.eq(Mux(self.take, self.last, opening))]
-        first = held(m, self.sample, delayed(m, self.take & opening, "opened"), "first")
+        m.d.sync += [fresh.eq(closing), opening.eq(Mux(take, last, opening))]
+        first = held(m, self.samples[0], delayed(m, take & opening, "opened"), "first")
 
         # The last enable is for the sum of all samples. Clearing needs the enable too.
-        chosen = Cat(column.bits, 1) & (self.take & ~opening).as_signed() | closing.as_signed()
-        enables = Signal(len(column.bits) + 1, init=(2 << len(column.bits)) - 1)
-        m.d.sync += enables.eq(chosen)
-        sample = named(m, self.widened(self.sample), "addend")
+        wanted = Cat(column.bits, 1)
+        adding = Mux(take & ~opening, wanted, 0)
+        clearing = closing.replicate(len(wanted))
+        enables = Signal(len(wanted), init=(1 << len(wanted)) - 1)
+        m.d.sync += enables.eq(adding | clearing)
+        sample = named(m, self.widened(self.samples[0]), "addend")
 
         def accumulator(name: str, enable: Value, width: int) -> Signal:
             total = Signal(width, name=name, reset_less=True)
@@ -51,11 +54,11 @@ class Ring(Engine):
         width = max(1, self.width - column.bipolar)
         sums = [accumulator(f"sum{t}", enable, width) for t, enable in enumerate(enables[:-1])]
         shadow = [Signal(width, name=f"shadow{t}", reset_less=True) for t in range(len(sums))]
-        with m.If(self.read):
+        with m.If(fetch.read):
             for word, total, above in zip(shadow, sums, [*shadow[1:], sums[-1]], strict=True):
                 m.d.sync += word.eq(Mux(fresh, total, above))
 
-        first_is_one = held(m, lookup(column.first, self.row, 1), self.read, "first_is_one")
+        first_is_one = held(m, lookup(column.first, fetch.row, 1), fetch.read, "first_is_one")
         if column.bipolar:
             rest = accumulator("sum_rest", enables[-1], self.width)
             less = held(m, (rest - first)[: self.width], fresh, "rest_less_first")

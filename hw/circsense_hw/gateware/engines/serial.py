@@ -1,10 +1,11 @@
 """The `serial` architecture: one adder, for slow signals."""
 
-from amaranth import Module, Mux, ResetInserter, Shape, Signal
+from amaranth import Module, Mux, ResetInserter, Shape, Signal, Value
 
 from circsense import Design
+from circsense.design.architectures import serial_steps
 
-from ..columns import single_entries
+from ..columns import Entries, single_entries
 from ..parts.counter import counter
 from ..parts.logic import add_with_carry, delayed, twice_delayed
 from ..parts.ram import ram
@@ -15,52 +16,67 @@ class Serial(Engine):
     """Adds a sample into a RAM of sums, one nonzero of its column on each clock.
 
     An idle clock follows every column, so no word is read while it is being written. After a frame,
-    and after a reset, a sweep of M clocks copies the sums to the result buffer and clears them.
+    and after a reset, a sweep copies the sums to the result buffer and clears them. Each channel
+    has M consecutive words in both RAMs, and goes through the same column in turn.
     """
 
     def __init__(self, design: Design, sample_shape: Shape) -> None:
         super().__init__(design, sample_shape)
         # The column, the idle clock and three stages; read-out then follows the sweep.
-        self.delay = design.matrix.column_weight + 5
+        self.delay = serial_steps(design.matrix) + 5
+        self._size = design.matrix.rows * design.channels
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        rows = self.design.matrix.rows
+        take = self.intake.take
         running = Signal()
         closing = Signal()  # the sample last taken ends a frame
         idling = Signal()  # the clock between the last column and the sweep
         sweeping = Signal(init=1)
         entry = single_entries(self.design.matrix)
         m.submodules.entry = ResetInserter(idling)(entry)
-        sweep = counter(m, "sweep", rows, sweeping)
-        with m.If(self.take):
-            m.d.sync += closing.eq(self.last)
+        sweep = counter(m, "sweep", self._size, sweeping)
+        with m.If(take):
+            m.d.sync += closing.eq(self.intake.last)
         m.d.sync += [
-            running.eq(self.take | running & ~entry.last),
+            running.eq(take | running & ~entry.last),
             idling.eq(running & entry.last & closing),
             sweeping.eq(idling | sweeping & ~sweep.last),
         ]
         m.d.comb += [entry.step.eq(running), self.busy.eq(running | idling | sweeping)]
 
+        address = delayed(m, Mux(sweeping, sweep.value, entry.row), "row1")
+        read_address = self.fetch.row
+        if self.design.channels > 1:
+            address = address + self._first_row(m, entry, sweeping)
+            read_address = counter(m, "word", self._size, self.fetch.read).value
+
         negative = delayed(m, entry.negative, "negative")
-        term = delayed(m, self.widened(self.sample, invert=negative), "term")
+        term = delayed(m, self.widened(self.samples[0], invert=negative), "term")
         clear = twice_delayed(m, sweeping, "clear")
-        write, read = ram(m, "sums", self.width, rows)
+        write, read = ram(m, "sums", self.width, self._size)
         total = add_with_carry(read.data, term, delayed(m, negative, "carry"))
-        results = self.results(m, size=rows)
+        swept = sweeping & sweep.last & closing  # the sweep after a reset leaves no frame
+        results = self.results(m, size=self._size)
         m.d.comb += [
-            read.addr.eq(delayed(m, Mux(sweeping, sweep.value, entry.row), "row1")),
+            read.addr.eq(address),
             write.addr.eq(delayed(m, read.addr, "row2")),
-            write.en.eq(twice_delayed(m, running | sweeping, "write")),
+            write.en.eq(twice_delayed(m, running & entry.present | sweeping, "write")),
             write.data.eq(Mux(clear, 0, total)),
             results.write.eq(clear),
             results.write_address.eq(write.addr),
             results.write_data.eq(read.data),
-            # The sweep after a reset leaves no frame.
-            results.written.eq(
-                twice_delayed(m, sweeping & sweep.last & closing, "swept", reset=True)
-            ),
-            results.read_address.eq(self.row),
+            results.written.eq(twice_delayed(m, swept, "swept", reset=True)),
+            results.read_address.eq(read_address),
             self.word.eq(results.read_data),
         ]
         return m
+
+    def _first_row(self, m: Module, entry: Entries, sweeping: Value) -> Value:
+        """Where the sums of the last sample's channel begin; 0 in a sweep."""
+        first = Signal(range(self._size), name="first_row", reset_less=True)
+        with m.If(self.intake.take):
+            m.d.sync += entry.advance.eq(self.intake.last_channel)
+        with m.If(self.intake.take | sweeping):
+            m.d.sync += first.eq(Mux(entry.advance, 0, first + self.design.matrix.rows))
+        return first

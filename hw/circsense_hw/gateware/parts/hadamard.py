@@ -8,9 +8,18 @@ from circsense.common.errors import require_range
 from circsense.common.limits import MAX_DEGREE
 
 from .logic import delayed
-from .ram import ram
+from .ram import LONGEST_SHIFT_REGISTER, ram
 
-_LONGEST_SHIFT_REGISTER = 8
+
+def number_results(m: Module, stage: Component, span: int) -> None:
+    """Drive `o_valid` and `o_second_half` of a stage whose results begin with its `second_half`."""
+    position = Signal(range(2 * span))
+    active = stage.second_half | position[-1]
+    m.d.sync += stage.o_valid.eq(active)
+    with m.If(active):
+        m.d.sync += position.eq(position + 1)
+    if span > 1:
+        m.d.sync += stage.o_second_half.eq(position[-2])
 
 
 class Butterfly(Component):
@@ -33,7 +42,7 @@ class Butterfly(Component):
             "o_valid": Out(1),
             "o_second_half": Out(1),
         }
-        if span > _LONGEST_SHIFT_REGISTER:
+        if span > LONGEST_SHIFT_REGISTER:
             members |= {"now": In(range(span)), "earlier": In(range(span))}
         super().__init__(members)
 
@@ -41,7 +50,7 @@ class Butterfly(Component):
         m = Module()
         # The line never stops, so a gap of any length may come between two blocks.
         head = Signal.like(self.o, name="head")
-        if self._span > _LONGEST_SHIFT_REGISTER:
+        if self._span > LONGEST_SHIFT_REGISTER:
             write, read = ram(m, "line", head.shape(), self._span)
             m.d.comb += [write.en.eq(1), write.addr.eq(self.earlier), write.data.eq(head)]
             m.d.comb += read.addr.eq(self.now)
@@ -57,15 +66,7 @@ class Butterfly(Component):
         m.d.comb += head.eq(Mux(self.second_half, inverted + self.i, ~self.i))
         result = Mux(self.second_half, tail + self.i, tail)[: len(self.o)]
         m.d.comb += self.o.eq(delayed(m, result, "result"))
-
-        # Numbers the results: the sums during the second half, then the differences.
-        position = Signal(range(2 * self._span))
-        active = self.second_half | position[-1]
-        m.d.sync += self.o_valid.eq(active)
-        with m.If(active):
-            m.d.sync += position.eq(position + 1)
-        if self._span > 1:
-            m.d.sync += self.o_second_half.eq(position[-2])
+        number_results(m, self, self._span)
         return m
 
 
@@ -100,7 +101,7 @@ class HadamardTransform(Component):
         with m.If(self.i.valid):
             m.d.sync += position.eq(position + 1)
         longest = 1 << self._order - 1
-        if longest > _LONGEST_SHIFT_REGISTER:
+        if longest > LONGEST_SHIFT_REGISTER:
             now = Signal(range(longest), init=2, reset_less=True)
             previous = Signal(range(longest), init=1, reset_less=True)
             m.d.sync += [now.eq(now + 1), previous.eq(now)]
@@ -112,7 +113,7 @@ class HadamardTransform(Component):
             span = longest >> k
             m.submodules[f"span{span}"] = stage = Butterfly(self._width + k, span)
             m.d.comb += [stage.i.eq(word), stage.second_half.eq(second_half)]
-            if span > _LONGEST_SHIFT_REGISTER:
+            if span > LONGEST_SHIFT_REGISTER:
                 m.d.comb += [stage.now.eq(now), stage.earlier.eq(earlier)]
             word, second_half = stage.o, stage.o_second_half
         m.d.comb += [self.o.payload.eq(word), self.o.valid.eq(stage.o_valid)]

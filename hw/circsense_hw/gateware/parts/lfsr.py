@@ -42,6 +42,14 @@ def next_taps(polynomial: int, taps: Value) -> Value:
     return Cat(0, taps[:-1]) ^ Mux(taps[-1], feedback, 0)
 
 
+def rotation_addresses(polynomial: int) -> list[int]:
+    """The addresses that `Rotation` goes through."""
+    order = polynomial.bit_length() - 1
+    period = (1 << order) - 1
+    bits = unroll(polynomial, [1] * order, period)
+    return [sum(bits[(k - s) % period] << k for k in range(order)) for s in range(period)] + [0]
+
+
 class Rotation(Component):
     """Walks the 2^m columns of a block of a code matrix.
 

@@ -30,6 +30,19 @@ def lookup(table: Sequence[int], index: Value, width: int) -> Value:
     return Cat((Const(column, len(table)) >> index)[0] for column in columns)
 
 
+def extended(value: Value, width: int) -> Value:
+    """The low `width` bits of `value`, extended as its signedness says."""
+    fill = value[-1].replicate(width) if value.shape().signed else Const(0, width)
+    return Cat(value, fill)[:width]
+
+
+def selected(bus: Value, index: Value, width: int) -> Value:
+    """Word `index` of 2^len(index) words side by side, as a tree of multiplexers."""
+    for bit in index[::-1]:
+        bus = Mux(bit, bus[len(bus) // 2 :], bus[: len(bus) // 2])
+    return bus[:width]
+
+
 def one_hot_select(select: Value, choices: Iterable[Value]) -> Value:
     """The choice whose bit of `select` is set."""
     terms = [Mux(bit, choice, 0) for bit, choice in zip(select, choices, strict=True)]
@@ -53,7 +66,15 @@ def delayed(m: Module, value: Value, name: str, *, reset: bool = False) -> Signa
 
 def twice_delayed(m: Module, value: Value, name: str, *, reset: bool = False) -> Signal:
     """`value` two clocks later."""
-    return delayed(m, delayed(m, value, f"{name}1", reset=reset), f"{name}2", reset=reset)
+    return delays(m, value, 2, name, reset=reset)[2]
+
+
+def delays(m: Module, value: Value, clocks: int, name: str, *, reset: bool = False) -> list[Value]:
+    """`value` after 0, 1 … `clocks` clocks."""
+    stages = [value]
+    for k in range(1, clocks + 1):
+        stages.append(delayed(m, stages[-1], f"{name}{k}", reset=reset))
+    return stages
 
 
 def held(m: Module, value: Value, load: Value, name: str) -> Signal:

@@ -1,15 +1,19 @@
 """Memories, in the one form that every vendor's tool maps to RAM."""
 
-from amaranth import Cat, Module, Shape
+from collections.abc import Sequence
+
+from amaranth import Cat, Module, Shape, Value
 from amaranth.lib.memory import Memory, ReadPort, WritePort
 from amaranth.lib.wiring import Component, In, Out
 
-from circsense.design.words import index_bits
+from circsense.design.words import index_bits, power_of_two
 
 from .counter import counter
+from .logic import delayed, delays
 
 # Tells synthesis to add no logic for a read of the word that is being written.
 RAM_ATTRIBUTE = "no_rw_check"
+LONGEST_SHIFT_REGISTER = 8
 
 
 def ram(m: Module, name: str, shape: Shape | int, depth: int) -> tuple[WritePort, ReadPort]:
@@ -23,8 +27,26 @@ def ram(m: Module, name: str, shape: Shape | int, depth: int) -> tuple[WritePort
     return memory.write_port(), memory.read_port()
 
 
+def rom(m: Module, name: str, table: Sequence[int], width: int, address: Value) -> Value:
+    """`table[address]`, a clock later."""
+    m.submodules[name] = memory = Memory(shape=width, depth=max(len(table), 2), init=table)
+    port = memory.read_port()
+    m.d.comb += port.addr.eq(address)
+    return port.data
+
+
+def delay_line(m: Module, value: Value, clocks: int, name: str) -> Value:
+    """`value` a power of two of clocks later, from a register."""
+    if clocks <= LONGEST_SHIFT_REGISTER:
+        return delays(m, value, clocks, name)[-1]
+    write, read = ram(m, name, len(value), clocks)
+    now = counter(m, name, clocks, 1).value
+    m.d.comb += [write.en.eq(1), write.addr.eq(now - 2), write.data.eq(value), read.addr.eq(now)]
+    return delayed(m, read.data, f"{name}_end")
+
+
 class Results(Component):
-    """Holds `slots` finished frames of `size` words until they are read out, oldest first.
+    """Holds at least `slots` finished frames of `size` words until they are read out, oldest first.
 
     Members:
         write, write_address, write_data: store a word of the newest frame.
@@ -35,7 +57,7 @@ class Results(Component):
     """
 
     def __init__(self, width: int, *, size: int, slots: int) -> None:
-        self._size, self._slots = size, slots
+        self._size, self._slots = size, power_of_two(slots)
         address = index_bits(size)
         super().__init__(
             {
@@ -53,13 +75,12 @@ class Results(Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         write_address, read_address = self.write_address, self.read_address
-        depth = ((self._slots - 1) << len(write_address)) + self._size
         if self._slots > 1:
             newest = counter(m, "newest", self._slots, self.written)
             oldest = counter(m, "oldest", self._slots, self.fetched)
-            write_address = Cat(write_address, newest.value)
-            read_address = Cat(read_address, oldest.value)
-        write, read = ram(m, "words", len(self.write_data), depth)
+            write_address = Cat(newest.value, write_address)
+            read_address = Cat(oldest.value, read_address)
+        write, read = ram(m, "words", len(self.write_data), self._size * self._slots)
         m.d.comb += [
             write.en.eq(self.write),
             write.addr.eq(write_address),

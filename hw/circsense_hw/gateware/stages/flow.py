@@ -1,82 +1,139 @@
-"""Flow control, the same for every architecture. Its rule is `circsense.timing.Timing`."""
+"""Flow control, the same for every architecture. Its rule is `circsense.design.timing.Timing`."""
 
 from amaranth import Cat, Module, Signal
+from amaranth.lib import wiring
 from amaranth.lib.wiring import Component, In, Out
 
+from circsense.design.timing import Timing
 from circsense.design.words import index_bits
 
 from ..parts.counter import counter
 from ..parts.logic import named, one_hot_select
 
 
-class Flow(Component):
-    """Counts samples into frames and words out of them, so that no engine ever has to stall.
-
-    A frame's last sample is taken only when one of `depth` slots is free for its result. The slot
-    falls due `delay` clocks later, when the engine has the first word, and is read from then on.
+def fetching(timing: Timing) -> wiring.Signature:
+    """The reads of a frame's words, channel by channel, as the reader sees them.
 
     Members:
-        offered, ready: the input handshake.
-        busy: the engine cannot take a sample. It must not depend on `take` combinationally.
-        take: a sample is taken on this clock.
-        last: the next sample taken ends a frame.
-        read: fetch word `row` from the engine; `last_row` marks a frame's last.
-        room: the output can accept a fetched word.
-        delivered: a frame's last word leaves the core on this clock.
+        read: fetch word `row` of `channel` of the oldest frame.
+        last_row, last: it is its channel's last word, and the frame's last.
+    """
+    return wiring.Signature(
+        {
+            "read": Out(1),
+            "row": Out(index_bits(timing.rows)),
+            "channel": Out(index_bits(timing.channels)),
+            "last_row": Out(1),
+            "last": Out(1),
+        }
+    )
+
+
+def taking(timing: Timing) -> wiring.Signature:
+    """The transfers that a core takes, as its flow control announces them.
+
+    Members:
+        take: a transfer is taken on this clock.
+        channel: the channel of the next transfer; 0 with lanes, where each has all channels.
+        last_channel, last: the next transfer ends an instant, and a frame.
+    """
+    return wiring.Signature(
+        {
+            "take": Out(1),
+            "channel": Out(index_bits(timing.channels)),
+            "last_channel": Out(1, init=1),
+            "last": Out(1),
+        }
+    )
+
+
+class Readout(Component):
+    """Fetches each frame's words, from `delay` clocks after it has ended, whenever there is room.
+
+    A frame holds one of `timing.depth` slots from its end until its last word is fetched.
+
+    Members:
+        ended: a frame's last transfer is taken on this clock.
+        room: a fetched word could be accepted.
+        fetch: see `fetching`.
     """
 
-    def __init__(self, *, rows: int, columns: int, depth: int, delay: int) -> None:
-        self._rows, self._columns, self._depth, self._delay = rows, columns, depth, delay
-        super().__init__(
-            {
-                "offered": In(1),
-                "ready": Out(1),
-                "busy": In(1),
-                "take": Out(1),
-                "last": Out(1),
-                "read": Out(1),
-                "row": Out(index_bits(rows)),
-                "last_row": Out(1),
-                "room": In(1),
-                "delivered": In(1),
-            }
-        )
+    def __init__(self, timing: Timing, delay: int, **members: wiring.Member) -> None:
+        self._timing, self._delay = timing, delay
+        own = {"ended": In(1), "room": In(1), "fetch": Out(fetching(timing))}
+        super().__init__(own | members)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        column = counter(m, "column", self._columns, self.take)
-        row = counter(m, "row", self._rows, self.read)
-        ended = named(m, self.take & column.last, "ended")
-        fetched = named(m, self.read & row.last, "fetched")
+        depth, fetch = self._timing.depth, self.fetch
+        row = counter(m, "row", self._timing.rows, fetch.read)
+        m.d.comb += [fetch.row.eq(row.value), fetch.last_row.eq(row.last), fetch.last.eq(row.last)]
+        if self._timing.channels > 1:
+            channel = counter(m, "channel", self._timing.channels, fetch.read & row.last)
+            m.d.comb += [fetch.channel.eq(channel.value), fetch.last.eq(row.last & channel.last)]
+        fetched = named(m, fetch.read & fetch.last, "fetched")
 
-        in_flight = Signal(self._depth)  # as many ones, from bit 0, as there are frames in flight
-        with m.If(ended & ~self.delivered):
-            m.d.sync += in_flight.eq(Cat(1, in_flight))
-        with m.If(self.delivered & ~ended):
-            m.d.sync += in_flight.eq(in_flight >> 1)
-
-        newest = Signal(self._depth, init=1)  # one-hot slot numbers
-        oldest = Signal(self._depth, init=1)
-        with m.If(ended):
+        newest = Signal(depth, init=1)  # one-hot slot numbers
+        oldest = Signal(depth, init=1)
+        with m.If(self.ended):
             m.d.sync += newest.eq(newest.rotate_left(1))
         with m.If(fetched):
             m.d.sync += oldest.eq(oldest.rotate_left(1))
 
-        waiting = Signal(self._depth)
-        due = Signal(self._depth)
+        waiting = Signal(depth)
+        due = Signal(depth)
         expired = Cat(
             counter(m, f"timer{k}", self._delay - 1, slot).last for k, slot in enumerate(waiting)
         )
         m.d.sync += [
-            waiting.eq(waiting & ~expired | newest & ended.replicate(self._depth)),
-            due.eq(due & ~(oldest & fetched.replicate(self._depth)) | waiting & expired),
+            waiting.eq(waiting & ~expired | newest & self.ended.replicate(depth)),
+            due.eq(due & ~(oldest & fetched.replicate(depth)) | waiting & expired),
         ]
+        m.d.comb += fetch.read.eq(self.room & one_hot_select(oldest, due))
+        return m
+
+
+class Flow(Readout):
+    """Counts transfers into frames and words out of them, so that no engine ever has to stall.
+
+    A frame's last transfer is taken only when a slot is free for its result.
+
+    Members, besides those of `Readout`, of which it drives `ended` itself:
+        offered, ready: the input handshake.
+        busy: the engine cannot take a transfer. It must not depend on `take` combinationally.
+        intake: see `taking`.
+        delivered: a frame's last beat leaves the core on this clock.
+    """
+
+    def __init__(self, timing: Timing, delay: int) -> None:
+        super().__init__(
+            timing,
+            delay,
+            ended=Out(1),
+            offered=In(1),
+            ready=Out(1),
+            busy=In(1),
+            intake=Out(taking(timing)),
+            delivered=In(1),
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = super().elaborate(platform)
+        timing, intake = self._timing, self.intake
+        column = counter(m, "column", timing.transfers, intake.take)
+        if timing.channels > timing.lanes:
+            turn = counter(m, "turn", timing.channels, intake.take)
+            m.d.comb += [intake.channel.eq(turn.value), intake.last_channel.eq(turn.last)]
+
+        in_flight = Signal(timing.depth)  # as many ones, from bit 0, as there are frames in flight
+        with m.If(self.ended & ~self.delivered):
+            m.d.sync += in_flight.eq(Cat(1, in_flight))
+        with m.If(self.delivered & ~self.ended):
+            m.d.sync += in_flight.eq(in_flight >> 1)
         m.d.comb += [
             self.ready.eq(~self.busy & ~(column.last & in_flight[-1])),
-            self.take.eq(self.offered & self.ready),
-            self.last.eq(column.last),
-            self.read.eq(self.room & one_hot_select(oldest, due)),
-            self.row.eq(row.value),
-            self.last_row.eq(row.last),
+            intake.take.eq(self.offered & self.ready),
+            intake.last.eq(column.last),
+            self.ended.eq(intake.take & column.last),
         ]
         return m
