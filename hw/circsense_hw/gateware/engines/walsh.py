@@ -41,7 +41,7 @@ class Walsh(BlockEngine):
         position = counter(m, "position", self._size, reading)
         filled = instant_ends & rotation.last
         m.d.sync += [half.eq(half ^ filled), reading.eq(filled | reading & ~position.last)]
-        write, read = ram(m, "samples", len(sample), 2 * self._size)
+        write, read = ram(m, "blocks", len(sample), 2 * self._size)
         order = self.matrix.m
         m.d.comb += [
             rotation.step.eq(instant_ends),

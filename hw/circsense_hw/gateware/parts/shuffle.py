@@ -92,14 +92,14 @@ class Shuffle(Component):
         reading = Signal()
         leaving = counter(m, "leaving", self._steps, reading)
         m.d.sync += [half.eq(half ^ filled), reading.eq(filled | reading & ~leaving.last)]
-        written_half = delayed(m, half, "written_half")
+        written_half, read_half = delayed(m, half, "written_half"), delayed(m, ~half, "read_half")
         for lane, word in enumerate(words):
             table, bits = routing.source[lane :: self._lanes], len(leaving.value)
             source = rom(m, f"source{lane}", table, bits, leaving.value)
             write, read = ram(m, f"bank{lane}", self._width, 2 * self._steps)
             m.d.comb += [write.en.eq(valid_in[-1]), write.data.eq(word)]
             m.d.comb += write.addr.eq(Cat(written_half, step_in[-1]))
-            m.d.comb += read.addr.eq(Cat(~written_half, source))
+            m.d.comb += read.addr.eq(Cat(read_half, source))
             words[lane] = delayed(m, read.data, f"fetched{lane}")
 
         step_out = delays(m, leaving.value, clocks + 1, "step_out")

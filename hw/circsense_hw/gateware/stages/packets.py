@@ -39,16 +39,16 @@ class Gearbox(Component):
         unit = self._unit
         per_word, per_byte = len(self.word) // unit, 8 // unit
         # The unit of the word at hand in which the next byte ends. It may lie in a later word.
-        end = Signal(index_bits(max(per_word, per_byte)), init=per_byte - 1)
+        byte_end = Signal(index_bits(max(per_word, per_byte)), init=per_byte - 1)
         window = Cat(self.rest[unit:], self.word)
         m.d.comb += [
-            self.makes_byte.eq(1 if per_word >= per_byte else end < per_word),
-            self.uses_word.eq(1 if per_word <= per_byte else end >= per_word - per_byte),
-            self.byte.eq(window >> end.shift_left(unit.bit_length() - 1)),
+            self.makes_byte.eq(1 if per_word >= per_byte else byte_end < per_word),
+            self.uses_word.eq(1 if per_word <= per_byte else byte_end >= per_word - per_byte),
+            self.byte.eq(window >> byte_end.shift_left(unit.bit_length() - 1)),
         ]
         move = Mux(self.uses_word, Mux(self.makes_byte, per_byte - per_word, -per_word), per_byte)
         with m.If(self.step):
-            m.d.sync += end.eq(Mux(self.last & self.uses_word, end.init, end + move))
+            m.d.sync += byte_end.eq(Mux(self.last & self.uses_word, byte_end.init, byte_end + move))
         latest = held(m, extended(window[-8:], 8), self.step & self.uses_word, "latest")
         m.d.comb += self.rest.eq(latest)
         return m
