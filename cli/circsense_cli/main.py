@@ -7,8 +7,10 @@ import os
 import signal
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib.metadata import version
+from types import ModuleType
 from typing import NoReturn
 
 from circsense import InputError, ToolError
@@ -48,23 +50,48 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
     for name, summary in COMMANDS.items():
         command = commands.add_parser(name, help=summary, allow_abbrev=False)
         if name == chosen:
-            module = importlib.import_module(f"{__package__}.commands.{name}")
+            module = _command(name)
             command.description = module.__doc__
             module.add_arguments(command)
             command.set_defaults(run=module.run)
     return parser
 
 
+def _command(name: str) -> ModuleType:
+    return importlib.import_module(f"{__package__}.commands.{name}")
+
+
+def _parse(words: Sequence[str]) -> argparse.Namespace:
+    chosen = next((word for word in words if word in COMMANDS), None)
+    try:
+        return _parser(chosen).parse_args(words)
+    except InputError as error:
+        if chosen and hasattr(_command(chosen), "refused"):
+            _command(chosen).refused(words, str(error))
+        raise
+
+
+@contextmanager
+def _ending_as_interrupts() -> Iterator[None]:
+    """SIGTERM and SIGHUP unwind as Ctrl-C does, which removes what is half-written."""
+    numbers = [signal.SIGTERM]
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as under nohup
+        numbers.append(signal.SIGHUP)
+    previous = {number: signal.signal(number, signal.default_int_handler) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace", line_buffering=True)
-    # Being terminated then unwinds as Ctrl-C does, and removes what is half-written.
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        with warnings.catch_warnings():
+        with _ending_as_interrupts(), warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: notice(f"warning: {message}")
-            words = sys.argv[1:] if argv is None else argv
-            args = _parser(next((w for w in words if w in COMMANDS), None)).parse_args(words)
+            args = _parse(sys.argv[1:] if argv is None else argv)
             return int(args.run(args))
     except (InputError, ToolError) as error:
         notice(f"error: {error}")
@@ -79,6 +106,4 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         notice("interrupted")
         return 130
-    finally:
-        signal.signal(signal.SIGTERM, previous)
     return 2

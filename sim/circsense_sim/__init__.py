@@ -1,1 +1,30 @@
-"""Stimulus, benches and proofs for the samplers. Its public face is `circsense check`."""
+"""Simulation and proof of samplers, ours and anyone's.
+
+The names in `__all__` are the public API. The modules behind them may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .checking.api import check
+    from .results.outcome import CheckResult, Outcome
+
+__all__ = ["CheckResult", "Outcome", "check"]
+
+# Imported on first use: a bench needs no Amaranth, and a check may have no cocotb.
+_MODULES = {
+    "CheckResult": "results.outcome",
+    "Outcome": "results.outcome",
+    "check": "checking.api",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

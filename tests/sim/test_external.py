@@ -9,6 +9,7 @@ import area
 import reference
 from circsense_hw.toolchain import tools
 from circsense_sim.foreign.external import check_rtl
+from circsense_sim.foreign.rtl import Rtl
 
 
 @pytest.fixture
@@ -34,7 +35,7 @@ def test_the_example_finds_its_planted_bug(root):
 def test_the_benchmarks_baseline_is_a_working_sampler(tmp_path, icarus):
     text, design = area.baseline(15, 64)
     (tmp_path / "core.v").write_text(text)
-    assert check_rtl(design, [tmp_path / "core.v"], top="pn_sampler", simulator="icarus").passed
+    assert check_rtl(design, Rtl(tmp_path / "core.v", top="pn_sampler")).passed
 
 
 def test_one_wrong_entry_is_named_and_no_other(check):
@@ -101,7 +102,7 @@ def test_each_kind_of_bug_is_told_apart(check, icarus, old, new, message):
     [
         (("endmodule", ""), "--top pn_sampler", "my core.v does not compile"),
         ((), "--top other", "module other"),
-        (("m_axis_tlast", "m_last"), "--top pn_sampler", "no port m_axis_tlast"),
+        (("m_axis_tvalid", "m_valid"), "--top pn_sampler", "no port m_axis_tvalid"),
         ((), "--top 'a;b'", "not a Verilog identifier"),
         ((), "--rtl gone.v", "gone.v is not a file"),
         (("genvar t;", "genvar t; initial #200 $finish;"), "--top pn_sampler", "ended early"),

@@ -3,5 +3,7 @@
     add_arguments(parser) -> None
     run(args) -> int            # the exit status
 
+It may also have `refused(words, error)`, which is called when its arguments do not parse.
+
 Heavy libraries are imported inside `run`, so that `--help` answers at once.
 """

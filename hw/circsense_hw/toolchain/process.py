@@ -34,7 +34,7 @@ def time_limit(seconds: float) -> float:
 def supervise(
     command: Sequence[str],
     folder: Path,
-    environment: Mapping[str, str],
+    environment: Mapping[str, str | None],
     seconds: float,
     advanced: Callable[[], bool] | None,
     name: str,
@@ -47,7 +47,8 @@ def supervise(
     with TemporaryDirectory(prefix="circsense-", ignore_cleanup_errors=True) as scratch:
         log = Path(scratch, "log")
         # A tool that is stopped leaves its temporary files, so they go where they will be removed.
-        variables = {**os.environ, "TMPDIR": scratch, **environment}
+        wanted = {**os.environ, "TMPDIR": scratch, **environment}
+        variables = {key: value for key, value in wanted.items() if value is not None}
         with _guarded(command, folder, variables, log) as process:
             # Polls are counted, not the time of day, so that a suspended job is not held to blame.
             waited, compiling = 0.0, False

@@ -53,14 +53,15 @@ def run(
     folder: Path,
     *,
     seconds: float = 900,
-    environment: Mapping[str, str] | None = None,
+    environment: Mapping[str, str | None] | None = None,
     advanced: Callable[[], bool] | None = None,
     name: str | None = None,
 ) -> tuple[int, str]:
     """Run a tool in `folder` for at most `seconds`, returning its status and all its output.
 
-    With `advanced`, the time counts from when that was last true. Name files relative to `folder`:
-    a YoWASP tool has a /tmp of its own, where writes vanish.
+    With `advanced`, the time counts from when that was last true. A variable that is None in
+    `environment` is removed. Name files relative to `folder`: a YoWASP tool has a /tmp of its own,
+    where writes vanish.
     """
     variables = {"PATH": search_path(), **(environment or {})}
     return supervise(command, folder, variables, seconds, advanced, name or Path(command[0]).name)

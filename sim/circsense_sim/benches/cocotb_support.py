@@ -2,12 +2,17 @@
 
 import json
 import os
+import signal
+import time
 from pathlib import Path
 from typing import Any
 
+import cocotb
 from cocotb.clock import Clock
+from cocotb.triggers import Timer
 
 PERIOD_NS = 10
+_BEAT_S, _MAX_STRIDE = 0.02, 512
 
 
 def job_folder() -> Path:
@@ -19,6 +24,7 @@ def read_job() -> dict[str, Any]:
 
 
 def write_verdict(**verdict: object) -> None:
+    signal.setitimer(signal.ITIMER_VIRTUAL, 0)
     (job_folder() / "verdict.json").write_text(json.dumps(verdict))
 
 
@@ -39,6 +45,28 @@ def ports_suit(dut: Any, least_widths: dict[str, int]) -> bool:
 def start_clock(dut: Any) -> None:
     """It rises at half of each period, and is toggled without waking Python."""
     Clock(dut.clk, PERIOD_NS, "ns", impl="gpi").start(start_high=False)
+    cocotb.start_soon(_heartbeat())
+
+
+async def _heartbeat() -> None:
+    """Tell the host of progress, and keep putting off a signal that would end this process.
+
+    A zero-delay loop never returns to Python, so the kernel must end it. The timer counts CPU
+    time, which a busy machine does not use up.
+    """
+    limit = float(os.environ["CIRCSENSE_LOOP_S"])
+    signal.signal(signal.SIGVTALRM, signal.SIG_DFL)
+    signal.setitimer(signal.ITIMER_VIRTUAL, 3 * limit)  # time zero also fills the memories
+    clock, stride = 0, 1
+    with (job_folder() / "heartbeat").open("wb", buffering=0) as heartbeat:
+        while True:
+            started = time.monotonic()
+            await Timer(stride * PERIOD_NS, "ns")
+            signal.setitimer(signal.ITIMER_VIRTUAL, limit)
+            clock += stride
+            os.pwrite(heartbeat.fileno(), b"%d" % clock, 0)
+            quick = time.monotonic() - started < _BEAT_S
+            stride = min(2 * stride, _MAX_STRIDE) if quick else max(stride // 2, 1)
 
 
 def read(port: Any) -> int | str:

@@ -1,146 +1,154 @@
-"""cocotbext-axi drivers around a sampler, and a watch on the stream rules."""
+"""Driving a sampler's two streams under cocotb, with a watch on the stream rules."""
 
-import logging
 import random
+from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-from cocotb.triggers import FallingEdge
-from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
+from cocotb.simtime import get_sim_time
+from cocotb.triggers import First, RisingEdge, Timer
 
-from circsense import Design
-from circsense.design.ports import reset_name
-from circsense.stimulus.frames import Frames
+from ..benches.cocotb_support import PERIOD_NS, start_clock
+from .scenes import Manner
+from .transfers import Framing, Seen
 
-from ..benches.cocotb_support import read, start_clock
+POWER_UP_CLOCKS = 4
+_WAKE_CLOCKS = 4  # after a reset, before a sampler that cannot refuse is fed
+_QUIET_CLOCKS = 4  # without a transfer, before the bench sleeps until something changes
 
 
 class Violation(Exception):
     """The sampler broke a stream rule or hung."""
 
 
-class _Bus(AxiStreamBus):
-    """The contract's signals alone, whatever others the sampler has."""
-
-    _optional_signals = ("tvalid", "tready")
-
-
 class Link:
-    """Sends frames and collects words. Each call to `exchange` sets its own idling and stalling."""
+    """Sends transfers and collects words. It acts on each rising edge, with the values before it.
 
-    def __init__(self, dut: Any, design: Design, *, seed: int, patience: int) -> None:
+    Transfers are at least `period` clocks apart. `patience` idle clocks count as a hang.
+    """
+
+    def __init__(self, dut: Any, framing: Framing, *, period: int, patience: int, seed: int):
         self.clock = 0
-        self._dut, self._design, self._patience = dut, design, patience
-        self._random = random.Random(seed)
-        self._reset, self._active = getattr(dut, reset_name(design)), design.reset == "high"
-        self._reset.value = int(self._active)
-        self._word_ports = [dut.m_axis_tdata, dut.m_axis_tlast]
-        if design.rounded:
-            self._word_ports.append(dut.m_axis_tuser)
-        logging.getLogger(f"cocotb.{dut._name}").setLevel(logging.ERROR)
-        timing = (dut.clk, self._reset, self._active)
-        source_bus, sink_bus = (_Bus.from_prefix(dut, p) for p in ("s_axis", "m_axis"))
-        self._source = AxiStreamSource(source_bus, *timing, byte_lanes=1)
-        self._sink = AxiStreamSink(sink_bus, *timing, byte_lanes=1)
-        dut.s_axis_tdata.value = 0
-        self._stalled: list[int | str] | None = None
+        self._dut, self._framing, self._period, self._patience = dut, framing, period, patience
+        self._random, self._edge = random.Random(seed), RisingEdge(dut.clk)
+        self._ready = getattr(dut, "s_axis_tready", None)
+        self._stallable = hasattr(dut, "m_axis_tready")
+        self._watched = {name: getattr(dut, name) for name in framing.watched if hasattr(dut, name)}
+        self._driven: dict[str, int] = {}
+        self._stalled: Seen | None = None
+        self._next_offer = 0
+        self._drive(rst=1, s_axis_tvalid=0, s_axis_tdata=0, s_axis_tlast=0, m_axis_tready=0)
         start_clock(dut)
 
-    async def _tick(self) -> None:
-        # The drivers act on the rising edge, so by the falling one all has settled for the next.
-        await FallingEdge(self._dut.clk)
-        self.clock += 1
-
-    async def reset(self, clocks: int = 1) -> None:
-        await self._tick()
-        self._source.clear()
-        self._reset.value = int(self._active)
-        for _ in range(clocks):
+    async def reset(self, clocks: int) -> None:
+        self._drive(rst=1, s_axis_tvalid=0, m_axis_tready=0)
+        for passed in range(clocks):
             await self._tick()
-        self._reset.value = int(not self._active)
+            # A register needs one edge to see the reset.
+            if passed and str(self._dut.m_axis_tvalid.value) == "1":
+                raise Violation(
+                    f"stream protocol violation at clock {self.clock}: m_axis_tvalid is high "
+                    "during reset; TVALID must be low from a reset's second clock on"
+                )
+        self._drive(rst=0)
         self._stalled = None
+        self._next_offer = self.clock + _WAKE_CLOCKS * (self._ready is None)
 
-    async def exchange(
-        self,
-        frames: Frames,
-        *,
-        offer: float = 1.0,
-        accept: float = 1.0,
-        first_stall: int = 0,
-        noisy_padding: bool = False,
-        stop_after: tuple[int, int] | None = None,
-    ) -> Frames:
-        """The words for `frames` and their saturation flags, K × M × 2.
-
-        The first word is left waiting until no sample has been taken for `first_stall` clocks. With
-        `stop_after` it returns early, once so many samples and words have been transferred.
-        """
-        design, bus = self._design, len(self._dut.s_axis_tdata)
-        rows, kept = design.matrix.rows, design.input_bits if noisy_padding else bus
-        noise = self._random.getrandbits
-        samples = [x % (1 << kept) | noise(bus - kept) << kept for x in frames.ravel().tolist()]
-        self._source.send_nowait(AxiStreamFrame(samples))
-        goal = stop_after or (len(samples), len(frames) * rows)
-        taken, idle, stall = 0, 0, first_stall
-        words: list[tuple[int | str, ...]] = []
+    async def exchange(self, transfers: Sequence[int], manner: Manner) -> list[Seen]:
+        """Send whole frames, as values of the input bus, and return what comes out."""
+        framing, chance = self._framing, self._random.random
+        frame_beats = framing.beats * framing.channels
+        owed = len(transfers) // framing.transfers * frame_beats
+        goal = manner.stop_after or (len(transfers), owed)
+        # A sampler that cannot refuse a sample is stalled only while its source rests.
+        gentle = self._ready is None and (manner.accept < 1 or manner.first_stall > 0)
+        words: list[Seen] = []
+        taken, offering, stall, moved = 0, False, manner.first_stall * self._stallable, self.clock
         while taken < goal[0] or len(words) < goal[1]:
-            self._source.pause = self._random.random() >= offer
-            self._sink.pause = stall > 0 or self._random.random() >= accept
+            frames, within = divmod(taken, framing.transfers)
+            resting = gentle and not within and len(words) < frames * frame_beats
+            more = taken < len(transfers) and not resting
+            early = more and self.clock < self._next_offer
+            offering = offering or (more and not early and chance() < manner.offer)
+            stalling = stall > 0 or chance() >= manner.accept
+            accepting = not (stalling and self._stallable and (resting or not gentle))
+            self._drive(s_axis_tvalid=offering, m_axis_tready=accepting)
+            if offering:
+                last = within == framing.transfers - 1
+                self._drive(s_axis_tdata=transfers[taken], s_axis_tlast=last)
             await self._tick()
-            took, word, accepted = self._watch(len(words))
-            taken += took
+
+            ready, word = self._watch(len(words), owed, accepting)
+            if took := offering and ready:
+                taken, offering, self._next_offer = taken + 1, False, self.clock + self._period - 1
             if word is not None:
-                if len(words) >= len(frames) * rows:
-                    raise self._violation(len(words), "a word came that no frame accounts for")
-                stall = first_stall if took and stall > 0 else stall - 1
-                if accepted:
-                    words.append((word[0], word[2] if design.rounded else 0))
-            idle = 0 if took or word is not None else idle + 1
-            if idle > self._patience:
+                stall = manner.first_stall if took and stall > 0 else stall - 1
+                words += [word] * accepting
+            if took or word is not None:
+                moved = self.clock
+            deadline = max(moved, self._next_offer) + self._patience
+            if self.clock > deadline:
                 hint = "; m_axis_tvalid must not wait for m_axis_tready" * (stall > 0)
                 raise Violation(
                     f"hang at clock {self.clock}: nothing moved for {self._patience} clocks, with "
-                    f"{taken} of {len(samples)} samples taken and {len(words)} of "
-                    f"{len(frames) * rows} words out{hint} (--patience allows longer)"
+                    f"{taken} of {len(transfers)} transfers taken and {len(words)} of {owed} words "
+                    f"out{hint} (--patience allows longer)"
                 )
-        # Without tlast the sink makes a frame of every word; they were read above.
-        self._sink.clear()
-        whole = len(words) // rows
-        return np.array(words[: whole * rows], object).reshape(whole, rows, 2)
+            waits_for_sampler = (offering or early or not more) and (accepting or stall > 0)
+            if waits_for_sampler and self.clock - moved >= _QUIET_CLOCKS:
+                await self._sleep(self._next_offer if early else deadline)
+        self._drive(s_axis_tvalid=0)
+        return words
 
     async def expect_silence(self, clocks: int) -> None:
+        self._drive(m_axis_tready=1)
         for _ in range(clocks):
             await self._tick()
-            if self._watch(0, framed=False)[1] is not None:
-                raise self._violation(0, "a word came that no frame accounts for")
+            self._watch(0, 0, True)
 
-    def _watch(
-        self, count: int, *, framed: bool = True
-    ) -> tuple[bool, list[int | str] | None, bool]:
-        """Whether a sample is taken, the word on offer, and whether that is taken."""
-        dut, rows = self._dut, self._design.matrix.rows
-        ready, valid = read(dut.s_axis_tready), read(dut.m_axis_tvalid)
-        word = [read(port) for port in self._word_ports] if valid == 1 else None
-        ports = [dut.s_axis_tready, dut.m_axis_tvalid, *self._word_ports]
-        for port, value in zip(ports, [ready, valid, *(word or [])], strict=False):
-            if isinstance(value, str):
-                raise self._violation(count, f"{port._name} is unknown ({value})")
-        if self._stalled is not None and word is None:
-            raise self._violation(count, "m_axis_tvalid fell before the word was taken")
-        if self._stalled is not None and word is not None:
-            for port, before, now in zip(self._word_ports, self._stalled, word, strict=True):
-                if before != now:
-                    change = f"{port._name} changed from {before} to {now} while stalled"
-                    raise self._violation(count, change)
-        if framed and word is not None and word[1] != (count % rows == rows - 1):
-            rule = f"m_axis_tlast is {word[1]}, but must be 1 on row {rows - 1} alone"
-            raise self._violation(count, rule)
-        accepted = read(dut.m_axis_tready) == 1
-        self._stalled = None if accepted else word
-        return ready == 1 and read(dut.s_axis_tvalid) == 1, word, accepted
+    def _drive(self, **values: int) -> None:
+        for name, value in values.items():
+            if self._driven.get(name) != value and hasattr(self._dut, name):
+                getattr(self._dut, name).value = int(value)
+            self._driven[name] = value
 
-    def _violation(self, count: int, what: str) -> Violation:
-        frame, row = divmod(count, self._design.matrix.rows)
-        return Violation(
-            f"stream protocol violation at clock {self.clock}, frame {frame}, row {row}: {what}"
-        )
+    async def _tick(self) -> None:
+        await self._edge
+        self.clock = int(get_sim_time("ns")) // PERIOD_NS
+
+    async def _sleep(self, until: int) -> None:
+        """Until just before clock `until`, unless the sampler changes a handshake first."""
+        if until - self.clock > 2:
+            handshakes = [self._dut.m_axis_tvalid] + [self._ready] * (self._ready is not None)
+            timer = Timer((until - self.clock - 1) * PERIOD_NS + 1, "ns")
+            await First(timer, *(port.value_change for port in handshakes))
+
+    def _watch(self, count: int, owed: int, accepting: bool) -> tuple[bool, Seen | None]:
+        """Whether the sampler is ready, and the word on offer. `count` words have been taken."""
+
+        def violation(what: str) -> Violation:
+            where = f"clock {self.clock}, {self._framing.place(count)}"
+            return Violation(f"stream protocol violation at {where}: {what}")
+
+        def known(port: Any) -> int:
+            if (bits := str(port.value)).strip("01"):
+                raise violation(f"{port._name} is unknown ({bits})")
+            return int(bits, 2)
+
+        ready = self._ready is None or bool(known(self._ready))
+        if not known(self._dut.m_axis_tvalid):
+            if self._stalled is not None:
+                raise violation("m_axis_tvalid fell before the word was taken")
+            return ready, None
+        word = {name: known(port) for name, port in self._watched.items()}
+        for name, before in (self._stalled or {}).items():
+            if before != word[name]:
+                raise violation(f"{name} changed from {before:#x} to {word[name]:#x} while stalled")
+        if count >= owed:
+            raise violation("a word came that no frame accounts for")
+        beats = self._framing.beats
+        last = count % beats == beats - 1
+        if word.get("m_axis_tlast", last) != last:
+            rule = f"must be 1 on {self._framing.unit} {beats - 1} alone"
+            raise violation(f"m_axis_tlast is {int(not last)}, but {rule}")
+        self._stalled = None if accepting else word
+        return ready, word

@@ -55,11 +55,15 @@ async def wrong_entries(
 
 def _describe(design: Design, column: int, height: int, words: Frames) -> list[str]:
     entries = design.matrix.take([column])[:, 0].tolist()
-    responses = {entry: int(design.quantise(np.array(entry * height))[0]) for entry in (0, 1, -1)}
     lines = []
+
+    def response(entry: int) -> int:
+        return int(design.quantise(np.array(entry * height))[0])
+
     for row, (entry, word) in enumerate(zip(entries, words.tolist(), strict=True)):
-        if word != responses[entry]:
-            found = next((_signed(e) for e in responses if responses[e] == word), None)
+        if word != response(entry):
+            likely = [0, 1, -1] + [word // height] * (not design.rounded and word.bit_length() < 62)
+            found = next((_signed(e) for e in likely if response(e) == word), None)
             got = found or f"the word {word} for an impulse of {height}"
             lines.append(f"row {row}, column {column}: expected {_signed(entry)}, got {got}")
     return lines

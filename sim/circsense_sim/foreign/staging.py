@@ -7,7 +7,7 @@ no other paths.
 import json
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from circsense import InputError, ToolError
@@ -34,17 +34,25 @@ class Staged:
     origins: Mapping[str, Path]
     parameters: Mapping[str, str] = field(default_factory=dict)
     defines: Mapping[str, str] = field(default_factory=dict)
+    within: "Staged | None" = None
 
     def restore(self, text: str) -> str:
         """A tool's message or a source location, with the user's paths for the copies' names."""
         names = "|".join(map(re.escape, sorted(self.origins, key=len, reverse=True)))
         pattern = rf"(?<![\w./-])(?:\./)?({names})(?![\w])"
-        return re.sub(pattern, lambda found: str(self.origins[found[1]]), text)
+        without_ours = re.sub(r"circsense_(added\d+|holder)\.v:[\d:]+ ", "", text)
+        return re.sub(pattern, lambda found: str(self.origins[found[1]]), without_ours)
 
     def instance(self, connections: str = "") -> str:
         """Verilog that instantiates the top level, as `dut`, with its parameters."""
         values = ", ".join(f".{name}({value})" for name, value in self.parameters.items())
         return f"\\{self.top} {f'#({values}) ' if values else ''}dut ({connections});"
+
+    def inside(self, verilog: str, top: str) -> "Staged":
+        """This design with a further module, which may instantiate it, and with another `top`."""
+        name = f"circsense_added{len(self.files)}.v"
+        (self.folder / name).write_text(f"{verilog}\n", encoding="utf-8")
+        return replace(self, files=[*self.files, name], top=top, parameters={}, within=self)
 
     def headed_files(self) -> list[str]:
         """`files`, after one that defines the macros. Every tool then reads them alike."""
@@ -101,9 +109,11 @@ class Staged:
 
     def mend(self, log: str) -> str:
         """What to do about a tool's refusal."""
+        if self.within:
+            return self.within.mend(log)
         if re.search(r"(?i)include file", log):
             return "name its folder with --include"
-        if re.search(r"(?i)parameter named|for defparam|parameter .*not found", log):
+        if re.search(r"(?i)parameter named|for defparam|parameters? .*not found", log):
             return f"give --parameter only the parameters of {self.top}"
         return f"mend the file, and see that it has a module {self.top}"
 

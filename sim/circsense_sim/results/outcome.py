@@ -1,23 +1,27 @@
-"""The result of one check, and its JUnit form."""
+"""The result of one check, and of all that one call made."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from xml.etree import ElementTree
+from pathlib import Path
+from typing import Any
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """`about_the_verilog` is False where something other than the design's own file was checked.
-    `words` are those that a simulated core gave, in order."""
+    """`file` is what was checked. `about_the_verilog` is False where that is not the design's own
+    Verilog. `words` are those that a simulated core gave, in order."""
 
     name: str
     passed: bool
     detail: str
     about_the_verilog: bool = True
     words: Sequence[int] = field(default=(), repr=False)
+    file: str = ""
 
     def __str__(self) -> str:
-        return f"{'PASS' if self.passed else 'FAIL'} {self.name}: {self.detail}"
+        first, newline, rest = self.detail.partition("\n")
+        subject = f" [{self.file}]" if self.file and self.file not in first else ""
+        return f"{'PASS' if self.passed else 'FAIL'} {self.name}: {first}{subject}{newline}{rest}"
 
     @property
     def record_name(self) -> str:
@@ -25,30 +29,27 @@ class Outcome:
         return f"check-{self.name}" + ("" if self.passed else "-failed")
 
     def record(self) -> dict[str, object]:
-        return {"name": self.name, "passed": self.passed, "detail": self.detail}
+        return {"name": self.name, "passed": self.passed, "file": self.file, "detail": self.detail}
 
 
-def junit_xml(suite: str, outcomes: Sequence[Outcome], error: str | None = None) -> bytes:
-    """`error` is what kept a further check from running."""
-    failures = sum(not outcome.passed for outcome in outcomes)
-    errors = int(error is not None)
-    counts = {"tests": str(len(outcomes) + errors), "failures": str(failures)}
-    counts["errors"] = str(errors)
-    root = ElementTree.Element("testsuites", counts)
-    parent = ElementTree.SubElement(root, "testsuite", counts, name=suite)
-    for outcome in outcomes:
-        case = ElementTree.SubElement(parent, "testcase", classname=suite, name=outcome.name)
-        text = _printable(outcome.detail)
-        if outcome.passed:
-            ElementTree.SubElement(case, "system-out").text = text
-        else:
-            ElementTree.SubElement(case, "failure", message=text.partition("\n")[0]).text = text
-    if error is not None:
-        case = ElementTree.SubElement(parent, "testcase", classname=suite, name="tools")
-        ElementTree.SubElement(case, "error", message=_printable(error))
-    ElementTree.indent(root)
-    return bytes(ElementTree.tostring(root, encoding="utf-8", xml_declaration=True)) + b"\n"
+@dataclass(frozen=True)
+class CheckResult:
+    """It is true only if every outcome passed, so `assert check(...)` means what it says."""
 
+    folder: Path
+    outcomes: tuple[Outcome, ...]
 
-def _printable(text: str) -> str:
-    return "".join(c if c.isprintable() or c == "\n" else "?" for c in text)
+    @property
+    def passed(self) -> bool:
+        return bool(self.outcomes) and all(outcome.passed for outcome in self.outcomes)
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.outcomes))
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `check --json` prints."""
+        outcomes = [outcome.record() for outcome in self.outcomes]
+        return {"folder": str(self.folder), "passed": self.passed, "outcomes": outcomes}

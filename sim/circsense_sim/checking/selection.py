@@ -1,0 +1,110 @@
+"""Which checks the options select, and running them in turn."""
+
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from circsense import InputError
+from circsense.design.record import FILE_NAME
+from circsense.stimulus import scenes
+from circsense.stimulus.frames import Frames
+from circsense.stimulus.vectors import Vectors
+from circsense.storage import records
+from circsense.storage.stored import StoredDesign
+from circsense_hw.emit.folder import require_core
+
+from ..benches import replay
+from ..benches.simulators import best_simulator
+from ..foreign.external import check_rtl
+from ..foreign.rtl import Rtl
+from ..proofs import stream
+from ..results.outcome import Outcome
+
+_SLOW_CLOCKS = 300_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Selection:
+    """`own` are the user's frames, and `waves` is the folder for waveforms."""
+
+    stored: StoredDesign
+    sim: str | None
+    seed: int
+    waves: Path | None
+    netlist: bool
+    formal: bool
+    rtl: Rtl | None
+    patience: int | None
+    own: Frames | None
+
+    def __post_init__(self) -> None:
+        if self.sim == "amaranth" and (self.rtl or self.netlist):
+            raise InputError("--rtl and --netlist run Verilog; use --sim icarus or --sim verilator")
+        if self.of_the_core:
+            require_core(self.stored)
+            records.verilog_digest(self.stored)
+
+    @property
+    def of_the_core(self) -> bool:
+        """Whether any of the checks is of the generated core."""
+        return self.netlist or not self.rtl
+
+    def outcomes(self) -> Iterator[Outcome]:
+        if self.rtl:
+            yield from self._of_rtl(self.rtl)
+        if self.of_the_core:
+            for outcome in self._of_core():
+                yield replace(outcome, file=outcome.file or str(self.stored.verilog))
+
+    def _of_rtl(self, rtl: Rtl) -> Iterator[Outcome]:
+        if self.formal:
+            raise InputError("--formal cannot prove an --rtl file; leave one of them out")
+        yield check_rtl(
+            self.stored.design,
+            rtl,
+            simulator=self.sim,
+            seed=self.seed,
+            own=self.own,
+            patience=self.patience,
+            waves=self.waves,
+        )
+
+    def _of_core(self) -> Iterator[Outcome]:
+        design, verilog = self.stored.design, self.stored.verilog
+        prove = self.formal and not self.rtl
+        if prove:
+            stream.require_tools()
+        if self.netlist:
+            vectors = self._vectors(replay.NETLIST_CLOCKS)
+            # A netlist costs Icarus about ten times as much a clock.
+            simulator = self.sim or best_simulator(10 * vectors.clocks) or "verilator"
+            yield replay.check_netlist(design, vectors, verilog, simulator, self.waves)
+        elif not prove or self.sim or self.own is not None or self.waves:
+            yield self._simulate()
+        if prove:
+            yield from stream.check_formal(design, verilog)
+
+    def _vectors(self, clocks: int | None = None) -> Vectors:
+        return scenes.build(self.stored.design, seed=self.seed, own=self.own, clocks=clocks)
+
+    def _simulate(self) -> Outcome:
+        stored, vectors = self.stored, self._vectors()
+        simulator = self.sim or best_simulator(vectors.clocks) or "amaranth"
+        if vectors.clocks > _SLOW_CLOCKS and simulator != "verilator":
+            slow = f"{vectors.clocks} clocks take minutes here; --sim verilator is much quicker"
+            warnings.warn(slow, stacklevel=1)
+        if simulator != "amaranth":
+            return replay.check_verilog(
+                stored.design, vectors, stored.verilog, simulator, self.waves
+            )
+        untouched = records.verilog_is_untouched(stored)
+        if not untouched:
+            warnings.warn(
+                f"{stored.verilog} has changed since it was generated, and this simulates the "
+                "Amaranth source; --sim icarus or --sim verilator checks the file",
+                stacklevel=1,
+            )
+        outcome = replay.check_source(stored.design, vectors, self.waves)
+        # The source is built from the design's record, and never reads the Verilog.
+        return replace(outcome, about_the_verilog=untouched, file=str(stored.folder / FILE_NAME))
