@@ -6,6 +6,7 @@ from typing import Any
 
 import circsense
 from circsense.matrices import FAMILIES
+from circsense.storage.stored import kept_matrix
 
 
 class Repeatable(argparse.Action):
@@ -19,7 +20,11 @@ class Repeatable(argparse.Action):
 
 def add_matrix(parser: argparse.ArgumentParser) -> None:
     examples = " ".join(family.example for family in FAMILIES.values())
-    parser.add_argument("spec", metavar="SPEC", help=f"the matrix, such as: {examples}")
+    parser.add_argument(
+        "spec",
+        metavar="SPEC",
+        help=f"a .npy, .csv or .mat file of integers, or a matrix such as: {examples}",
+    )
     parser.add_argument("--columns", type=int, metavar="N", help="keep the first N columns")
     parser.add_argument(
         "--scramble",
@@ -29,7 +34,8 @@ def add_matrix(parser: argparse.ArgumentParser) -> None:
 
 
 def chosen_matrix(args: argparse.Namespace) -> circsense.Matrix:
-    return circsense.matrix(args.spec, columns=args.columns, scramble=args.scramble)
+    asked = args.spec, args.columns, args.scramble
+    return kept_matrix(*asked) or circsense.matrix(*asked)
 
 
 def add_folder(parser: argparse.ArgumentParser) -> None:

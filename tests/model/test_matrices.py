@@ -126,7 +126,7 @@ def test_integer_products_are_exact_at_any_width(spec, bits):
 @pytest.mark.parametrize("spec", ["gold:m=5", "cyclic-devore:p=5,r=3", "fzc:p=31"])
 def test_products_are_the_same_in_chunks(spec, monkeypatch):
     dense = matrix(spec, columns=555).dense()
-    monkeypatch.setattr("circsense.matrices.base.CHUNK", 100)
+    monkeypatch.setattr("circsense.common.arrays.CHUNK", 100)
     monkeypatch.setattr(graph, "_MAX_KEPT_NONZEROS", 0)
     phi, x = matrix(spec, columns=555), np.arange(555)
     assert np.allclose(phi @ x, dense @ x)

@@ -46,4 +46,5 @@ def run(args: argparse.Namespace) -> int:
     print(f"{analysis.matrix}: {analysis.rows} × {analysis.columns}{scrambled}\n")
     rows = [(f.name, f.text, f.status, f.source) for f in analysis.figures]
     print_table([("figure", "value", "status", "source"), *rows])
+    print("\nThese are for exact words. Narrowing them with --output-bits adds rounding noise.")
     return 0

@@ -6,9 +6,7 @@ The entries are unnormalised, as the core uses them. A .mat file holds them as t
 import argparse
 from pathlib import Path
 
-from circsense import InputError
-from circsense.files import write_rows
-from circsense.files.atomic import replacing, require_output
+from circsense.files.matrix import require_matrix_output, write_matrix
 
 from ..options import add_matrix, chosen_matrix
 
@@ -21,20 +19,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    suffix = args.output.suffix.lower()
-    if suffix not in (".npy", ".csv", ".mat"):
-        raise InputError(
-            f"cannot tell the format of {args.output}; end its name with .npy, .csv or .mat"
-        )
-    require_output(args.output)
+    require_matrix_output(args.output)
     phi = chosen_matrix(args)
-    entries = phi.dense()
-    if suffix == ".mat":
-        from scipy.io import savemat
-
-        with replacing(args.output) as stream:
-            savemat(stream, {"phi": entries})
-    else:
-        write_rows(args.output, (row[None] for row in entries))
-    print(f"wrote {args.output}: {phi.rows} × {phi.columns}, column norm {phi.norm:.6g}")
+    write_matrix(args.output, phi)
+    norms = f"column norm {phi.norm:.6g}"
+    if not phi.has_equal_norms:
+        norms = f"column norms {phi.column_norms.min():.6g} to {phi.column_norms.max():.6g}"
+    print(f"wrote {args.output}: {phi.rows} × {phi.columns}, {norms}")
     return 0

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ..common.errors import InputError
+from ..common.wording import counted
 from ..matrices import Matrix
 from .figure import Figure, Status
 
@@ -31,8 +32,15 @@ class Coherence:
 
 
 def guaranteed_sparsity(matrix: Matrix, mu: Coherence) -> int:
-    """The greatest k with (2k − 1)·μ < 1. OMP and ℓ1 recover every signal that sparse."""
+    """The greatest k with (2k − 1)·μ < 1. From exact words, OMP recovers every signal that sparse.
+
+    So does ℓ1, if it weights each sample by its column's norm.
+    """
     return min(mu.most_columns(1, 2 * matrix.columns) // 2, matrix.rows)
+
+
+def zero_columns(matrix: Matrix) -> int:
+    return 0 if matrix.has_equal_norms else int((matrix.column_norms == 0).sum())
 
 
 def coherence_figures(matrix: Matrix, mu: Coherence) -> Iterator[Figure]:
@@ -41,10 +49,19 @@ def coherence_figures(matrix: Matrix, mu: Coherence) -> Iterator[Figure]:
     if not mu.exact:
         status = "bound" if mu.value < 1 else "vacuous"
         text, source = f"≤ {text}", "the exact value is past the work limit; try fewer --columns"
+    elif unmeasured := zero_columns(matrix):
+        source = f"taken as 1: {counted(unmeasured, 'sample is', 'samples are')} never measured"
+    elif not matrix.has_equal_norms:
+        source = "computed from the columns, each scaled to the norm 1"
     elif matrix.dtype.kind == "i":
-        nonzeros = matrix.column_weight
-        text = f"{round(mu.value * nonzeros)}/{nonzeros} = {text}"
+        square = round(matrix.norm**2)
+        text = f"{round(mu.value * square)}/{square} = {text}"
     yield Figure("coherence", "coherence μ", mu.value, text, status, source)
+
+    if not matrix.has_equal_norms:
+        least, greatest = matrix.column_norms.min(), matrix.column_norms.max()
+        text, source = f"{least:.4g} to {greatest:.4g}", "the value is the least over the greatest"
+        yield Figure("column_norms", "column norms", float(least / greatest), text, "exact", source)
 
     row = "published_bound", "published bound on μ"
     if published := matrix.coherence_bound():
@@ -62,11 +79,12 @@ def coherence_figures(matrix: Matrix, mu: Coherence) -> Iterator[Figure]:
         yield Figure(*row, None, "no more columns than rows", "does not apply", source)
 
     k = guaranteed_sparsity(matrix, mu)
+    decoders = "" if matrix.has_equal_norms else ", by OMP or by ℓ1 weighted by the norms"
     yield Figure(
         "guaranteed_sparsity",
         "sparsity always recovered",
         k,
         f"≥ {k}",
         "bound" if k else "vacuous",
-        "(2k − 1)·μ < 1; Amini and Marvasti, section IV.B",
+        f"from exact words{decoders}: (2k − 1)·μ < 1; Amini and Marvasti, section IV.B",
     )

@@ -5,6 +5,8 @@ from typing import Literal
 
 Status = Literal["exact", "bound", "estimate", "vacuous", "does not apply"]
 
+UNEQUAL_NORMS = "the columns differ in norm"
+
 
 @dataclass(frozen=True)
 class Figure:
@@ -29,7 +31,7 @@ class Figure:
 
 @dataclass(frozen=True, kw_only=True)
 class Analysis:
-    """A matrix's figures; `analysis[key]` is one of them.
+    """A matrix's figures; `analysis[key]` is one of them. All are for exact words, y = Φx.
 
     `coherence` is an upper bound unless `coherence_exact`. `sparsity` and `delta` are those at
     which the RIP constant and the statistical figures were taken.

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..matrices import Matrix
-from .coherence import Coherence
-from .figure import Figure
+from .coherence import Coherence, zero_columns
+from .figure import UNEQUAL_NORMS, Figure
 
 _MAX_ENUMERATION_WORK = 1 << 22  # subsets times the entries of each one's Gram matrix
 _MAX_GRAM_WORK = 1 << 32
@@ -20,17 +20,25 @@ _LECTURE_DELTA = (_ROOT2 - 1) ** 2 / 3
 
 def isometry_figures(matrix: Matrix, mu: Coherence, sparsity: int) -> Iterator[Figure]:
     source = "δ ≤ (k − 1)·μ, as in DeVore, Theorem 3.1"
+    rows = [
+        ("rip_order", "RIP order"),
+        ("rip_bound", f"bound on the RIP constant δ at k = {sparsity}"),
+        ("rip_constant", f"RIP constant δ at k = {sparsity}"),
+    ]
+    if zero_columns(matrix):
+        yield from (Figure(*row, None, "a column is zero", "does not apply", "") for row in rows)
+        return
+    if not matrix.has_equal_norms:
+        rows = [(key, f"{name}, of unit-norm columns") for key, name in rows]
     order = mu.most_columns(1, min(matrix.shape))
     text = f"≥ {order}, with δ ≤ {(order - 1) * mu.value:.4g}"
-    yield Figure("rip_order", "RIP order", order, text, "bound" if order > 1 else "vacuous", source)
+    yield Figure(*rows[0], order, text, "bound" if order > 1 else "vacuous", source)
 
-    name, bound = f"RIP constant δ at k = {sparsity}", (sparsity - 1) * mu.value
+    bound = (sparsity - 1) * mu.value
     useful = sparsity <= order
-    yield Figure(
-        "rip_bound", name, bound, f"≤ {bound:.4g}", "bound" if useful else "vacuous", source
-    )
+    yield Figure(*rows[1], bound, f"≤ {bound:.4g}", "bound" if useful else "vacuous", source)
 
-    row = "rip_constant", name
+    row = rows[2]
     if sparsity == 1 or (sparsity == 2 and mu.exact):
         yield Figure(*row, bound, f"{bound:.4g}", "exact", "the bound is met for k ≤ 2")
     elif (exact := _enumerated_constant(matrix, sparsity)) is not None:
@@ -48,7 +56,7 @@ def _enumerated_constant(matrix: Matrix, k: int) -> float | None:
     fixed = int(matrix.columns_form_group())
     if math.comb(n - fixed, k - fixed) * k * k > _MAX_ENUMERATION_WORK:
         return None
-    unit = matrix.dense() / matrix.norm
+    unit = matrix.dense() / matrix.column_norms
     gram = unit.conj().T @ unit
     sets = itertools.islice(itertools.combinations(range(n), k), math.comb(n - fixed, k - fixed))
     constant = 0.0
@@ -65,6 +73,8 @@ def instance_optimality(matrix: Matrix, mu: Coherence, sparsity: int | None) -> 
     k = sparsity or max(most, 1)
     row = "instance_optimality", f"ℓ1 instance optimality C₀ at k = {k}"
     source = "DeVore's lecture, Theorem 8.1"
+    if not matrix.has_equal_norms:
+        return Figure(*row, None, UNEQUAL_NORMS, "does not apply", source)
     if k > most:
         text = f"μ does not give δ < {_LECTURE_DELTA:.3f} at order {3 * k}"
         return Figure(*row, None, text, "does not apply", source)

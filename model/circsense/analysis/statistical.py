@@ -12,7 +12,7 @@ import numpy as np
 from ..common.arrays import Array, chunks
 from ..matrices import Matrix
 from .coherence import Coherence
-from .figure import Figure
+from .figure import UNEQUAL_NORMS, Figure
 
 _MAX_PRODUCT_WORK = 1 << 31
 _MAX_SPARSE_PRODUCT_WORK = 1 << 25  # a sparse matrix this large makes its entries anew each time
@@ -28,16 +28,16 @@ def statistical_figures(
 ) -> Iterator[Figure]:
     m, n = matrix.shape
     name = f"STRIP probability at k = {k}, δ = {delta:g}"
-    row_sums = _row_sum_failure(matrix)
+    row_sums = _row_sum_failure(matrix) if matrix.has_equal_norms else UNEQUAL_NORMS
 
-    row, source = ("strip_group", name), "Gan, Ling, Do and Tran, Theorem 1"
+    row, source = ("strip_group", f"{name}, for a group"), "Gan, Ling, Do and Tran, Theorem 1"
     margin = delta - (k - 1) / max(n - 1, 1)
     if failure := row_sums or _group_failure(matrix, margin):
         yield Figure(*row, None, failure, "does not apply", source)
     else:
         yield _probability(*row, 1 - (2 * k / m + (2 * k + 7) / (n - 3)) / margin**2, source)
 
-    row, source = ("strip_coherence", name), "Gan, Ling, Do and Tran, Theorem 3"
+    row, source = ("strip_coherence", f"{name}, from μ"), "Gan, Ling, Do and Tran, Theorem 3"
     margin = delta - 1 / max(n - 1, 1)
     if failure := row_sums or _coherence_failure(k, margin):
         yield Figure(*row, None, failure, "does not apply", source)
@@ -83,7 +83,7 @@ def _monte_carlo(matrix: Matrix, name: str, k: int, delta: float, seed: int) -> 
     by_columns = matrix.rows * k <= matrix.product_work
     work = min(matrix.rows * k, matrix.product_work)
     trials = min(max(_SIMULATION_WORK // work, _MIN_TRIALS), _MAX_TRIALS)
-    row = "strip_estimate", name
+    row = "strip_estimate", f"{name}, in trials"
     if work > _MAX_TRIAL_WORK:
         return Figure(*row, None, "too large to simulate", "does not apply", "Monte Carlo")
     source = np.random.default_rng(seed)
@@ -97,7 +97,9 @@ def _monte_carlo(matrix: Matrix, name: str, k: int, delta: float, seed: int) -> 
         held += bool(abs(np.vdot(y, y).real / (values @ values) - 1) < delta)
     share = held / trials
     text = f"{share:.4g} ({held} of {trials} trials)"
-    return Figure(*row, share, text, "estimate", "Monte Carlo: Gaussian values of zero mean")
+    scaled = "" if matrix.has_equal_norms else ", on Φ over its columns' rms norm"
+    method = f"Monte Carlo: Gaussian values of zero mean{scaled}"
+    return Figure(*row, share, text, "estimate", method)
 
 
 def _combine(matrix: Matrix, support: Array, values: Array, by_columns: bool) -> Array:

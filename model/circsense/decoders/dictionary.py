@@ -130,9 +130,13 @@ class Structured(Dictionary):
 
     @cached_property
     def norms(self) -> Array:
+        if not self.matrix.has_equal_norms:
+            return self.gain * self.matrix.column_norms
         return np.broadcast_to(self.gain * self.matrix.norm, self.columns)
 
     def scores(self, residual: Array) -> Array:
+        if not self.matrix.has_equal_norms:
+            return super().scores(residual)
         return np.abs(self.correlate(residual / self.norms[0]))
 
 

@@ -3,15 +3,18 @@
 import hashlib
 import json
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from importlib.metadata import version
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar
 
 from ..common.errors import InputError, require_path
-from ..matrices import restore
+from ..matrices import Matrix, restore
+from ..matrices.table import TableMatrix
 
 FILE_NAME = "design.json"
+MATRIX_NAME = "design_matrix.npy"  # the folder's own copy of a matrix file
 FORMAT = 2
 
 D = TypeVar("D")
@@ -55,6 +58,10 @@ _OTHER_KEYS = {
 }
 
 
+class _DamagedCopy(InputError):
+    """The fault is in the folder's matrix, and not in design.json."""
+
+
 def _options(format_: int) -> dict[str, tuple[type, ...]]:
     return {k: v for since, keys in _OPTIONS.items() if since <= format_ for k, v in keys.items()}
 
@@ -72,6 +79,8 @@ def _describe(design: Any, format_: int) -> Record:
         "latency": design.latency if design.has_core else None,
         "polynomials": dict(sorted(design.matrix.polynomials.items())),
     }
+    if isinstance(design.matrix, TableMatrix):
+        described["entries"] = design.matrix.digest
     # A changed flag or polynomial would describe another valid design, and decode to nonsense.
     canonical = json.dumps(described, sort_keys=True).encode()
     return {**described, "checksum": hashlib.sha256(canonical).hexdigest()[:16]}
@@ -96,7 +105,9 @@ def load(location: str | PathLike[str], make: Callable[..., D]) -> tuple[D, Path
         if not isinstance(record, dict) or type(record.get("format")) is not int:
             raise InputError("it has no 'format' number")
         if record["format"] <= FORMAT:
-            return _rebuild(record, make), path.parent, record
+            return _rebuild(record, path.parent, make), path.parent, record
+    except _DamagedCopy:
+        raise
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"{path} is damaged ({error}); restore it, or run the command in the Verilog's header "
@@ -108,7 +119,7 @@ def load(location: str | PathLike[str], make: Callable[..., D]) -> tuple[D, Path
     )
 
 
-def _rebuild(record: Record, make: Callable[..., D]) -> D:
+def _rebuild(record: Record, folder: Path, make: Callable[..., D]) -> D:
     if not (options := _options(record["format"])):
         raise InputError(f"there is no format {record['format']}")
     for key, kinds in (options | _OTHER_KEYS).items():
@@ -123,9 +134,25 @@ def _rebuild(record: Record, make: Callable[..., D]) -> D:
         arguments["output_shift"] = None
         if not arguments.get("adaptive"):
             arguments["output_bits"] = None
-    phi = restore(record["matrix"], record["columns"], record["scramble"], record["polynomials"])
-    design = make(phi, **arguments)
+    design = make(_matrix(record, folder), **arguments)
     for key, value in _describe(design, record["format"]).items():
         if record[key] != value:
             raise InputError(f"{key!r} is {record[key]!r}, but the other keys make it {value!r}")
     return design
+
+
+def _matrix(record: Record, folder: Path) -> Matrix:
+    described = record["matrix"], record["columns"], record["scramble"], record["polynomials"]
+    if "entries" not in record:
+        if "." in record["matrix"]:
+            raise InputError("'entries' is missing")
+        return restore(*described)
+    copy = folder / MATRIX_NAME
+    with suppress(InputError):
+        phi = restore(*described, copy)
+        if isinstance(phi, TableMatrix) and phi.digest == record["entries"]:
+            return phi
+    fault = f"is not the matrix that {FILE_NAME} describes" if copy.exists() else "is missing"
+    raise _DamagedCopy(
+        f"the design is damaged: {copy} {fault}; restore it, or generate the design again"
+    )

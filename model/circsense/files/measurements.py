@@ -9,8 +9,14 @@ from ..common.errors import InputError, require_path
 from ..common.wording import counted
 from ..design import Design
 from ..design.words import value_range
-from ..formats import blocks
-from ..formats.source import BLOCK, Source
+from ..formats import blocks, format_of, require_file
+from ..formats.analysers.export import find_export
+from ..formats.source import Source
+from ..formats.text.readmemh import read_hex
+from .captures.octets import RAW_SUFFIX, is_raw, raw_bytes, spelt_bytes
+from .captures.packets import packet_rows
+from .captures.timeline import Caught, chunk_rows, laid_out
+from .captures.transfers import WordCapture, captured_bytes
 from .chunks import regrouped
 from .request import Channels, Location, chosen, require_design
 
@@ -31,7 +37,12 @@ def stream_measurements(
     )
     if len(source.channels) > 1:
         raise InputError("the words of all channels are in one column; give --channel once")
-    yield from map(np.ma.MaskedArray, _rows(source, design))
+    require_file(source)
+    caught = _caught(source, design)
+    if caught is None:
+        yield from map(np.ma.MaskedArray, _rows(source, design))
+    else:
+        yield from laid_out(design, caught)
 
 
 def read_measurements(path: Location, design: Design, *, channel: Channels = None) -> Words:
@@ -40,11 +51,32 @@ def read_measurements(path: Location, design: Design, *, channel: Channels = Non
     return rows if np.ma.is_masked(rows) else rows.data
 
 
+def _caught(source: Source, design: Design) -> Iterator[Caught] | None:
+    """The rows of a capture, or None if the file is a table of them."""
+    packet = design.pipeline.packet
+    if packet and is_raw(source, design, packet):
+        return packet_rows(source, design, packet, raw_bytes(source))
+    if source.path.suffix.lower() == RAW_SUFFIX:
+        raise source.error(
+            "a .bin file holds packets, and this design sends words; give the folder of the core "
+            "that sent them, which was generated with --packets"
+        )
+    export = None if format_of(source) else find_export(source)
+    if packet:
+        octets = captured_bytes(export) if export else spelt_bytes(source)
+        return packet_rows(source, design, packet, octets) if octets else None
+    if design.adaptive and format_of(source) is read_hex:
+        raise source.error(
+            "hex words have no place for an adaptive frame's shift and level; give rows of shift, "
+            "level and words as .csv, or a capture that has m_axis_tuser"
+        )
+    return WordCapture(export, design).rows() if export else None
+
+
 def _rows(source: Source, design: Design) -> Iterator[Words]:
     length, channels = design.row_length, design.channels
-    size = length * channels * max(1, BLOCK // (length * channels))
     count = 0
-    for part in regrouped(_values(source, design), size):
+    for part in regrouped(_values(source, design), length * chunk_rows(design)):
         count += len(part)
         if count % length:
             raise source.error(

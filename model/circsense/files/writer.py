@@ -8,19 +8,22 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from ..common.errors import InputError
+from ..common.errors import InputError, require_path
 from .atomic import replacing, require_output
 
 Chunks = Iterable[NDArray[Any]]
 
 
 def require_table_output(
-    path: str | PathLike[str], inputs: Iterable[str | PathLike[str]] = ()
+    path: str | PathLike[str], inputs: Iterable[str | PathLike[str]] = (), *, also: str = ""
 ) -> None:
-    """Refuse a name that `write_rows` cannot write, or that is one of `inputs`. Call it early."""
-    require_output(Path(path), map(Path, inputs))
+    """Refuse a name that `write_rows` cannot write, or that is one of `inputs`. Call it early.
+
+    `also` ends the message, for a caller that writes other formats too.
+    """
+    require_output(require_path("the output", path), map(Path, inputs))
     if Path(path).suffix.lower() not in _WRITERS:
-        raise InputError(f"cannot tell the format of {path}; end its name with .csv or .npy")
+        raise InputError(f"cannot tell the format of {path}; end its name with .csv or .npy{also}")
 
 
 def write_rows(path: str | PathLike[str], chunks: Chunks) -> None:

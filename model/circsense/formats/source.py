@@ -25,7 +25,7 @@ _MAX_LISTED = 16
 class Block(NamedTuple):
     """A run of numbers, row by row. `place(i)` says where the i-th is: 'line 7'.
 
-    `bare` is the width of a table without names that is read whole, and otherwise 0.
+    `bare` is the width of a table that is read whole and, if a signal, has no names; else 0.
     """
 
     values: NDArray[Any]
@@ -78,6 +78,17 @@ class Source:
         fits = not self.channels and len(names) == self.frame
         return fits and (self.measured or not any(names))
 
+    def has_channel_rows(self, rows: int, width: int) -> bool:
+        """Whether time runs along the rows: it is the longer axis, unless columns are wanted."""
+        if width <= rows or self.count is None or (self.measured and rows == self.frame):
+            return False
+        if not self.channels:
+            return width not in (self.count, self.frame) and not self.measured
+        if not all(str(c).isdecimal() and int(str(c)[:20]) < rows for c in self.channels):
+            return False
+        self.warn(f"it is {rows} × {width}, so its rows are read as the channels")
+        return True
+
     def columns(self, names: Names, kind: str = "column", hint: str = "") -> list[int]:
         """The columns to read: the chosen ones, or all if they are as many as are wanted."""
         if self.channels:
@@ -92,7 +103,7 @@ class Source:
             hint += f"; a table with one frame per row would have {self.frame} columns"
         problem = f"it has {counted(len(names), kind)}"
         if self.count == 1:
-            raise self._choose(f"{problem}; give --channel", names, hint)
+            raise self.choose(f"{problem}; give --channel", names, hint)
         problem += f", but the design has {self.count} channels"
         if len(names) < (self.count or 0):
             raise self.error(
@@ -100,7 +111,7 @@ class Source:
                 f"{self.count} {kind}s{hint}"
             )
         other = f"generate it with --channels {len(names)}, or " * (len(names) <= MAX_CHANNELS)
-        raise self._choose(f"{problem}; {other}give --channel {self.count} times", names, hint)
+        raise self.choose(f"{problem}; {other}give --channel {self.count} times, each", names, hint)
 
     def pick(self, channel: Channel, names: Names, kind: str, hint: str = "") -> int:
         """The index of the thing that has this name or number."""
@@ -115,9 +126,9 @@ class Source:
         if len(named) == 1:
             return named[0]
         problem = f"it has {'more than one' if named else 'no'} {kind} {wanted!r}"
-        raise self._choose(f"{problem}; give --channel", names, hint)
+        raise self.choose(f"{problem}; give --channel", names, hint)
 
-    def _choose(self, opening: str, names: Names, hint: str) -> InputError:
+    def choose(self, opening: str, names: Names, hint: str = "") -> InputError:
         listed = [
             f"{i} {'/'.join(map(repr, own))}".strip() for i, own in enumerate(names[:_MAX_LISTED])
         ]
@@ -126,6 +137,10 @@ class Source:
         return self.error(
             f"{opening} a name, or a number counted from 0: {', '.join(listed)}{hint}"
         )
+
+
+def sample_place(start: int, channels: int, at: int) -> str:
+    return f"sample {start + at // channels} (counted from 0)"
 
 
 def _fold(name: str) -> str:

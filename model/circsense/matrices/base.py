@@ -17,8 +17,7 @@ from .request import Request
 if TYPE_CHECKING:
     from .operator import UnitOperator
 
-# A float64 sum of MAX_COLUMNS limbs of this many bits is exact.
-_LIMB_BITS = 52 - (MAX_COLUMNS - 1).bit_length()
+_EXACT_BITS = 53  # of a whole number in float64
 
 
 class Matrix(ABC):
@@ -28,7 +27,7 @@ class Matrix(ABC):
         spec: the text it was made from.
         rows, columns: M and N.
         scramble: whether the columns carry the scrambling signs.
-        norm: the Euclidean norm that all columns share.
+        norm: the Euclidean norm that all columns share. A file's may differ, and this is their rms.
         dtype: the type of `dense()`; int8 for every family that has hardware.
     """
 
@@ -106,6 +105,19 @@ class Matrix(ABC):
         """The number of nonzeros in each column."""
         return round(self.norm**2)
 
+    @property
+    def column_norms(self) -> Array:
+        return np.broadcast_to(self.norm, self.columns)
+
+    @property
+    def has_equal_norms(self) -> bool:
+        return True
+
+    @property
+    def _gains(self) -> tuple[int, int]:
+        """Bounds on the sum of the magnitudes in a row, and in a column, of an integer matrix."""
+        return self.columns, self.rows
+
     def __repr__(self) -> str:
         return f"circsense.matrix({self.spec!r}, columns={self.columns}, scramble={self.scramble})"
 
@@ -135,11 +147,11 @@ class Matrix(ABC):
 
     def __matmul__(self, x: ArrayLike) -> Array:
         """Φx, for N values or an N × K array. Integers give exact integers, however large."""
-        return self._apply(self._scrambled_product, x, self.columns)
+        return self._apply(self._scrambled_product, x, self.columns, self._gains[0])
 
     def adjoint(self, y: ArrayLike) -> Array:
         """Φ*y, for M values or an M × K array, as exact as the product."""
-        return self._apply(self._scrambled_adjoint, y, self.rows)
+        return self._apply(self._scrambled_adjoint, y, self.rows, self._gains[1])
 
     def operator(self) -> "UnitOperator":
         """Φ / norm as a SciPy `LinearOperator`, with its adjoint."""
@@ -156,7 +168,9 @@ class Matrix(ABC):
             frames *= self._signs
         return frames
 
-    def _apply(self, linear: Callable[[Array], Array], operand: ArrayLike, length: int) -> Array:
+    def _apply(
+        self, linear: Callable[[Array], Array], operand: ArrayLike, length: int, gain: int
+    ) -> Array:
         values = np.asarray(operand)
         if values.ndim not in (1, 2) or len(values) != length:
             raise InputError(
@@ -169,7 +183,7 @@ class Matrix(ABC):
         elif values.dtype.kind == "c":
             result = linear(batch.real.astype(float)) + 1j * linear(batch.imag.astype(float))
         elif self.dtype.kind == "i" and _holds_integers(values):
-            result = _exactly(linear, batch)
+            result = _exactly(linear, batch, gain)
         else:
             result = linear(batch.astype(np.float64, copy=False))
         return result[0] if values.ndim == 1 else result.T
@@ -181,13 +195,14 @@ def _holds_integers(values: Array) -> bool:
     return values.dtype.kind in "biu"
 
 
-def _exactly(linear: Callable[[Array], Array], batch: Array) -> Array:
-    """Apply a map with entries 0 and ±1 to integers, in limbs small enough for float64."""
+def _exactly(linear: Callable[[Array], Array], batch: Array, gain: int) -> Array:
+    """Apply an integer map, whose gain is at most `gain`, in limbs small enough for float64."""
     largest = max(int(batch.max(initial=0)), -int(batch.min(initial=0)))
-    reach = largest * batch.shape[1]
-    if reach < 1 << 53:
+    reach = largest * gain
+    if reach < 1 << _EXACT_BITS:
         return linear(batch.astype(np.float64)).astype(np.int64)
     whole = batch.astype(np.int64 if reach < 1 << 62 else object, copy=False)
-    low = _exactly(linear, whole & ((1 << _LIMB_BITS) - 1)).astype(whole.dtype, copy=False)
-    high = _exactly(linear, whole >> _LIMB_BITS).astype(whole.dtype, copy=False)
-    return low + high * (1 << _LIMB_BITS)
+    limb_bits = _EXACT_BITS - 1 - gain.bit_length()
+    low = _exactly(linear, whole & ((1 << limb_bits) - 1), gain).astype(whole.dtype, copy=False)
+    high = _exactly(linear, whole >> limb_bits, gain).astype(whole.dtype, copy=False)
+    return low + high * (1 << limb_bits)

@@ -14,7 +14,7 @@ from ..common.arrays import Array
 
 
 class UnitOperator(LinearOperator):
-    """A `Matrix` scaled to unit-norm columns. It is never formed."""
+    """A `Matrix` scaled so that its columns have the norm 1, in the rms. It is never formed."""
 
     def __init__(self, matrix: Any) -> None:
         super().__init__(np.result_type(matrix.dtype, np.float64), matrix.shape)

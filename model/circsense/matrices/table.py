@@ -1,5 +1,6 @@
 """A matrix that is given by its entries."""
 
+import hashlib
 import math
 from functools import cached_property
 
@@ -7,13 +8,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..common.arrays import Array, Words, chunks
+from ..common.errors import InputError
 from ..common.limits import MAX_ROM_BITS
 from .base import Matrix
 from .request import Request
 
+_MAX_COHERENCE_WORK = 1 << 37
+
 
 class TableMatrix(Matrix):
-    """Any whole numbers. Its columns may differ in norm: `norm` is their root mean square."""
+    """Any whole numbers. Its columns may differ in norm: `norm` is their root mean square.
+
+    Attributes:
+        table: all the entries that were given, unscrambled, and with any columns past `columns`.
+        largest: the greatest magnitude in the columns that are kept.
+    """
 
     family = "a matrix file"
 
@@ -23,8 +32,11 @@ class TableMatrix(Matrix):
         self.table = entries
         self._kept = entries[:, : self.columns].astype(float)
         self.largest = int(np.abs(self._kept).max())
+        if not self.largest:
+            raise InputError(f"{self.spec} is all zeros, so it measures nothing; give another")
         self.dtype = np.dtype(np.int8 if self.largest <= 127 else np.int64)
-        self.norm = math.sqrt((self._kept**2).sum() / self.columns)
+        self._squares = np.einsum("ij,ij->j", self._kept, self._kept)
+        self.norm = math.sqrt(self._squares.mean())
 
     def _entries(self, indices: NDArray[np.int64]) -> Array:
         return self.table[:, indices].astype(self.dtype)
@@ -36,18 +48,44 @@ class TableMatrix(Matrix):
         return words @ self._kept
 
     def coherence(self) -> float:
-        norms = np.linalg.norm(self._kept, axis=0)
-        if not norms.all():
-            return 1.0  # a sample that is never measured
-        unit, largest = self._kept / norms, 0.0
+        """A zero column counts as 1: its sample is never measured, so nothing is guaranteed."""
+        if not self._squares.all():
+            return 1.0
+        if self.rows * self.columns**2 > _MAX_COHERENCE_WORK:
+            raise InputError("the coherence is past the work limit; use fewer --columns")
+        largest = 0.0
         for part in chunks(self.columns, self.columns):
-            overlaps = np.abs(unit[:, part].T @ unit)
-            np.fill_diagonal(overlaps[:, part], 0)
+            later = slice(part.start, None)
+            products = np.abs(self._kept[:, part].T @ self._kept[:, later])
+            overlaps = products / np.sqrt(np.outer(self._squares[part], self._squares[later]))
+            np.fill_diagonal(overlaps, 0)
             largest = max(largest, float(overlaps.max()))
         return largest
 
     def row_weights(self) -> Array:
         return np.abs(self.table[:, : self.columns]).sum(axis=1)
+
+    @cached_property
+    def column_norms(self) -> Array:
+        return np.sqrt(self._squares)
+
+    @cached_property
+    def has_equal_norms(self) -> bool:
+        return bool(np.all(self._squares == self._squares[0]))
+
+    @cached_property
+    def _gains(self) -> tuple[int, int]:
+        return int(self.row_weights().max()), int(np.abs(self._kept).sum(axis=0).max())
+
+    @property
+    def product_work(self) -> int:
+        return self.rows * self.columns
+
+    @cached_property
+    def digest(self) -> str:
+        """Identifies `table`, whichever file and type it came in."""
+        entries = np.ascontiguousarray(self.table, "<i8").tobytes()
+        return hashlib.sha256(f"{self.rows} rows:".encode() + entries).hexdigest()
 
     @cached_property
     def column_weight(self) -> int:
@@ -57,12 +95,12 @@ class TableMatrix(Matrix):
     @property
     def rom_lists_rows(self) -> bool:
         """Whether a ROM of the nonzeros with their rows is smaller than one of all entries."""
-        return max(1, self.column_weight) * (self.rows.bit_length() + 2) < 2 * self.rows
+        return self.column_weight * (self.rows.bit_length() + 2) < 2 * self.rows
 
     @property
     def rom_steps(self) -> int:
         """The entries of a column in the ROM."""
-        return max(1, self.column_weight) if self.rom_lists_rows else self.rows
+        return self.column_weight if self.rom_lists_rows else self.rows
 
     @property
     def fits_rom(self) -> bool:

@@ -1,6 +1,7 @@
 """Writing a design's folder: all of it or none, and never over a file of the user's."""
 
 import hashlib
+import io
 import json
 import os
 import signal
@@ -10,10 +11,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import numpy as np
+
 from ..common.errors import InputError
 from ..design import Design, record
 from ..design.record import FILE_NAME
 from ..files.atomic import creating
+from ..matrices.table import TableMatrix
 from .stored import StoredDesign
 
 
@@ -22,8 +26,10 @@ def digest(content: bytes) -> str:
 
 
 def write(folder: Path, design: Design, texts: Mapping[str, str]) -> StoredDesign:
-    """Write `texts` and design.json, in place of the design that `folder` may hold."""
+    """Write `texts`, design.json and any matrix file, in place of the design in `folder`."""
     contents = {name: text.encode() for name, text in texts.items()}
+    if isinstance(design.matrix, TableMatrix):
+        contents[record.MATRIX_NAME] = _as_npy(design.matrix)
     digests = {name: digest(content) for name, content in sorted(contents.items())}
     contents[FILE_NAME] = record.dumps(design, digests).encode()
     if folder.exists() and not folder.is_dir():
@@ -48,6 +54,13 @@ def write(folder: Path, design: Design, texts: Mapping[str, str]) -> StoredDesig
             + [(new / name, folder / name) for name in contents]
         )
     return StoredDesign(design, folder, digests)
+
+
+def _as_npy(matrix: TableMatrix) -> bytes:
+    stream = io.BytesIO()
+    small = np.abs(matrix.table).max() <= np.iinfo(np.int8).max
+    np.save(stream, matrix.table.astype("i1" if small else "<i4"))
+    return stream.getvalue()
 
 
 def _read(path: Path) -> bytes | None:

@@ -1,11 +1,14 @@
 """A design in its folder."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 
 from ..design import Design, record
+from ..matrices import Matrix, restore
+from ..matrices.table_file import located, names_a_file
 
 
 @dataclass(frozen=True)
@@ -30,3 +33,13 @@ class StoredDesign:
     @property
     def paths(self) -> list[Path]:
         return [self.folder / name for name in (record.FILE_NAME, *self.files)]
+
+
+def kept_matrix(spec: str, columns: int | None, scramble: bool) -> Matrix | None:
+    """The current folder's copy of a matrix file that is gone, so that a header's command works."""
+    if not names_a_file(spec) or located(spec).exists() or not Path(record.MATRIX_NAME).exists():
+        return None
+    if Design.load(".").matrix.spec != spec:
+        return None
+    warnings.warn(f"{spec} does not exist; using its copy, {record.MATRIX_NAME}", stacklevel=2)
+    return restore(spec, columns, scramble, {}, Path(record.MATRIX_NAME))

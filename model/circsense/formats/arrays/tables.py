@@ -99,11 +99,16 @@ def read_table(source: Source, table: Table, step: int = 0) -> Iterator[Block]:
     if not all(table.shape):
         return
     rows, width = plane(table.shape)
-    if source.count is None and len(table.shape) == 2 and rows * width == table.shape[1]:
-        yield Block(table.part(slice(rows), slice(1)).ravel(), _index_of_vector, rows)
+    one_row = table.shape in ((1, rows), (rows,) if source.count is None else None)
+    if (
+        one_row
+        and not table.fields
+        and (source.count is None or source.has_frame_rows([[]] * rows))
+    ):
+        yield Block(table.part(slice(0, rows), slice(0, 1)).ravel(), _index_of_vector, rows)
         return
     names: Names = [[name] for name in table.fields] or [[]] * width
-    across = not table.fields and has_channel_rows(source, rows, width)
+    across = not table.fields and source.has_channel_rows(rows, width)
     length, kind = (width, "row") if across else (rows, "column")
     hint = f"; write it as {source.variable}:0" if source.variable else ""
     taken = source.columns([[]] * rows if across else names, kind, hint)
@@ -122,18 +127,6 @@ def read_table(source: Source, table: Table, step: int = 0) -> Iterator[Block]:
         run = slice(start, min(start + step, length))
         part = table.part(span, run).T if across else table.part(run, span)
         yield Block(part[:, offsets].ravel(), partial(place, start), bare)
-
-
-def has_channel_rows(source: Source, rows: int, width: int) -> bool:
-    """Whether time runs along the rows: it is the longer axis, unless the columns are wanted."""
-    if width <= rows or source.count is None or (source.measured and rows == source.frame):
-        return False
-    if not source.channels:
-        return width not in (source.count, source.frame) and not source.measured
-    if not all(str(c).isdecimal() and int(str(c)[:20]) < rows for c in source.channels):
-        return False
-    source.warn(f"it is {rows} × {width}, so its rows are read as the channels")
-    return True
 
 
 def _index_of_vector(at: int) -> str:

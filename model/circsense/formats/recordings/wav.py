@@ -1,65 +1,73 @@
-"""WAV files. `wave` lacks WAVE_FORMAT_EXTENSIBLE before Python 3.12, and SciPy cannot stream."""
+"""WAV and RF64 files, through libsndfile."""
 
-import struct
+import re
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
-from typing import BinaryIO
+from typing import Any
 
-import numpy as np
+from ..source import BLOCK, Block, Source, sample_place
+from .headerless import read_headerless
 
-from ..source import BLOCK, Block, Source
-
-_PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
-_WIDTHS = {_PCM: (1, 2, 3, 4), _FLOAT: (4, 8)}
-_UNKNOWN_SIZE = 0xFFFFFFFF  # left by a recorder that wrote to a pipe
+_TYPES = {
+    "PCM_U8": ("uint", 8),
+    "PCM_16": ("int", 16),
+    "PCM_24": ("int", 24),
+    "PCM_32": ("int", 32),
+    "FLOAT": ("float", 32),
+    "DOUBLE": ("float", 64),
+}
+# What a recorder that wrote to a pipe leaves for the length: about 2^31, or 2^32 − 1.
+_UNKNOWN_SIZES = (range(0x7FFE0000, 0x80001000), range(0xFFFE0000, 1 << 32))
 
 
 def read_wav(source: Source) -> Iterator[Block]:
-    with source.path.open("rb") as stream:
-        description, size = _find_data(source, stream)
-        encoding, channels, _, _, stride, bits = struct.unpack_from("<HHIIHH", description)
-        if encoding == _EXTENSIBLE:
-            encoding = int.from_bytes(description[24:26], "little")
-        width = -(-bits // 8)
-        if width not in _WIDTHS.get(encoding, ()) or not channels or stride != channels * width:
-            raise source.error("its encoding is not read; save it as PCM of 8, 16, 24 or 32 bits")
-        taken = source.columns([[]] * channels, "channel")
-        step = stride * max(1, BLOCK // channels)
-        for start in range(0, size, step):
-            wanted = min(step, size - start)
-            data = stream.read(wanted)
-            if len(data) % stride or (len(data) < wanted and size != _UNKNOWN_SIZE):
-                raise source.error("it is cut short of the length in its header; save it again")
-            if not data:
-                return
-            octets = np.frombuffer(data, np.uint8).reshape(-1, channels, width)[:, taken]
-            yield Block(
-                _decode(octets.reshape(-1, width), encoding), partial(_place, start // stride)
-            )
+    import soundfile
+
+    with source.path.open("rb") as stream, source.decoding("a WAV file"):
+        header = stream.read(BLOCK)
+        stream.seek(0)
+        with soundfile.SoundFile(stream) as sound:
+            if sound.subtype not in _TYPES:
+                raise source.error("its encoding is not read; save it as PCM of 8 to 32 bits")
+            if start := _start_if_piped(source, header, sound.frames):
+                yield from _to_the_end(source, sound, start)
+            else:
+                _require_whole(source, sound)
+                yield from _frames(source, sound)
 
 
-def _find_data(source: Source, stream: BinaryIO) -> tuple[bytes, int]:
-    """Move to the samples. Return the format chunk, and their size in bytes."""
-    riff, description = stream.read(12), b""
-    while riff[:4] + riff[8:] == b"RIFFWAVE" and len(header := stream.read(8)) == 8:
-        name, size = struct.unpack("<4sI", header)
-        if name == b"data" and len(description) >= 16:
-            return description, size
-        end = stream.tell() + size + size % 2
-        if name == b"fmt ":
-            description = stream.read(min(size, 40))
-        stream.seek(end)
-    raise source.error("it is damaged, cut short or not a WAV file; save it as PCM WAV")
+def _frames(source: Source, sound: Any) -> Iterator[Block]:
+    taken = source.columns([[]] * sound.channels, "channel")
+    kind, bits = _TYPES[sound.subtype]
+    step, start = max(1, BLOCK // sound.channels), 0
+    while len(part := sound.read(step, "float64" if kind == "float" else "int32", always_2d=True)):
+        values = part[:, taken] if kind == "float" else part[:, taken] >> 32 - bits
+        yield Block(values.ravel(), partial(sample_place, start, len(taken)))
+        start += len(part)
 
 
-def _decode(octets: np.ndarray, encoding: int) -> np.ndarray:
-    width = octets.shape[1]
-    if encoding == _FLOAT:
-        return octets.copy().view(f"<f{width}").ravel()
-    if width == 1:
-        return octets.ravel().astype(np.int16) - 128
-    return np.pad(octets, ((0, 0), (4 - width, 0))).view("<i4").ravel() >> 32 - 8 * width
+def _start_if_piped(source: Source, header: bytes, frames: int) -> int:
+    """Where the samples start, if the header does not know how many there are; else 0."""
+    start = header.find(b"data") + 8
+    whole, data = (int.from_bytes(header[at - 4 : at], "little") for at in (8, start))
+    if header[:4] == b"RIFX" or start < 8 or whole + 8 == source.path.stat().st_size:
+        return 0
+    unknown = header[:4] == b"RIFF" and any(data in sizes for sizes in _UNKNOWN_SIZES)
+    return start if unknown or not frames else 0
 
 
-def _place(start: int, at: int) -> str:
-    return f"sample {start + at} (counted from 0)"
+def _to_the_end(source: Source, sound: Any, start: int) -> Iterator[Block]:
+    """libsndfile would stop at the length that stands in for the true one."""
+    kind, bits = _TYPES[sound.subtype]
+    for block in read_headerless(replace(source, dtype=f"{sound.channels}x{kind}{bits}"), start):
+        yield block._replace(values=block.values.astype(int) - 128) if kind == "uint" else block
+
+
+def _require_whole(source: Source, sound: Any) -> None:
+    """libsndfile reads what there is of a short file, and says so only in its log."""
+    stated = re.search(r"(?m)^\s*Data size\s*: (\d+)", sound.extra_info)  # RF64's
+    stride = sound.channels * _TYPES[sound.subtype][1] // 8
+    short = stated and sound.frames < int(stated[1]) // stride < 1 << 56
+    if short or re.search(r"(?m)^\s*data : \d+ \(should be", sound.extra_info):
+        raise source.error("it is cut short of the length in its header; save it again")

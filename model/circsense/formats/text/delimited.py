@@ -6,10 +6,14 @@ from functools import partial
 from itertools import chain
 from typing import TextIO
 
+from ...common.limits import MAX_CHANNELS
+from ...common.wording import counted
 from ..source import BLOCK, Block, Source
 from .cells import Numbers, split
 from .encoding import open_text
 from .layout import Layout, Line, delimiter_of, find_layout, is_blank, is_comment
+from .ragged import keeps_its_columns
+from .rows import read_channel_rows, read_row
 
 _HEAD_ROWS = 200  # of numbers: more than the settings above an oscilloscope's samples
 _HEAD_LINES = 10_000
@@ -22,6 +26,8 @@ _SUMMARY = re.compile(r"(?i)\W*(grand |sub)?(totals?|sum|mean|average|min|max|co
 def read_text(source: Source) -> Iterator[Block]:
     with open_text(source) as stream:
         head, cut = _head(source, stream)
+        if not source.path.is_file() and any("Radix - " in text for (_, text), _ in head):
+            raise source.error("a logic analyser's export is not read from a pipe; save it first")
         layout = find_layout(source, [line for line in head if not is_blank(line[0][1])])
         if layout is None:
             return
@@ -31,10 +37,13 @@ def read_text(source: Source) -> Iterator[Block]:
             if cut:
                 lines[-1] += stream.readline()
             rest = iter(partial(stream.readlines, BLOCK), [])
-            batches = chain([lines], (_rejoin(batch, stream) for batch in rest))
-            yield from _table(source, layout, numbers, batches)
+            batches = (_rejoin(batch, stream) for batch in rest)
+            if rows := _channel_rows(source, layout, lines, batches):
+                yield read_channel_rows(source, layout, numbers, rows)
+            else:
+                yield from _table(source, layout, numbers, chain([lines], batches))
         else:
-            yield from _row(source, layout, numbers, lines[0], stream)
+            yield from read_row(source, layout, numbers, lines[0], stream)
 
 
 def _head(source: Source, stream: TextIO) -> tuple[list[tuple[Line, str | None]], bool]:
@@ -78,19 +87,42 @@ def _rejoin(batch: list[str], stream: TextIO) -> list[str]:
     return lines
 
 
+def _channel_rows(
+    source: Source, layout: Layout, lines: list[str], batches: Iterator[list[str]]
+) -> list[Line]:
+    """The rows of a wide table whose rows are its channels. It adds what it reads to `lines`."""
+    width = len(layout.names)
+    if width <= MAX_CHANNELS or any(layout.names) or source.has_frame_rows(layout.names):
+        return []
+    while len(lines) <= 4 * MAX_CHANNELS and (batch := next(batches, None)):
+        lines += batch
+    numbered = enumerate(lines, layout.start)
+    rows = [(n, text) for n, text in numbered if not (is_blank(text) or is_comment(text))]
+    few = len(rows) <= MAX_CHANNELS and len(lines) <= 4 * MAX_CHANNELS
+    return rows if few and source.has_channel_rows(len(rows), width) else []
+
+
+def _columns(source: Source, layout: Layout) -> list[int]:
+    names = layout.names
+    if not source.channels and len(layout.filled) == source.count:
+        return layout.filled
+    if source.count is None and not names[0] and len(names) > 1 and all(names[1:]):
+        source.warn("its first column has no name, and is left out as the rows' labels")
+        return list(range(1, len(names)))
+    doubt = len(names) == 2 and layout.delimiter == "," and not any(names) and not layout.mark
+    hint = "; if it is one column with decimal commas, add a header" if doubt else ""
+    return source.columns(names, hint=hint)
+
+
 def _table(
     source: Source, layout: Layout, numbers: Numbers, batches: Iterator[list[str]]
 ) -> Iterator[Block]:
     width, delimiter = len(layout.names), layout.delimiter
-    if not source.channels and len(layout.filled) == source.count:
-        columns = layout.filled
-    else:
-        doubt = width == 2 and delimiter == "," and not any(layout.names) and not layout.mark
-        hint = "; if it is one column with decimal commas, add a header" if doubt else ""
-        columns = source.columns(layout.names, hint=hint)
-    bare = len(columns) * (not source.channels and not any(layout.names))
+    columns = _columns(source, layout)
+    whole_rows = source.count is None or source.has_frame_rows(layout.names)
+    bare = len(columns) * (whole_rows or not (source.channels or any(layout.names)))
     needed = max(layout.needed, max(columns) + 1)
-    first, gap, warned = layout.start, 0, False
+    first, gap, warned, ragged = layout.start, 0, False, False
     for batch in batches:
         cells: list[str] = []
         lines: list[int] = []
@@ -109,9 +141,14 @@ def _table(
                 )
                 warned = True
             row = split(text, delimiter)
-            if len(row) < needed or (len(row) > width and any(row[width:])):
+            long = len(row) > width and any(row[width:])
+            if long and not whole_rows and keeps_its_columns(layout, row, max(columns)):
+                if not ragged:
+                    source.warn(f"ignored cells past the table's {width}, first on line {number}")
+                ragged = True
+            elif long or len(row) < needed:
                 raise source.error(
-                    f"it has {len(row)} cell{'s' * (len(row) != 1)} where the table has {width}; "
+                    f"it has {counted(len(row), 'cell')} where the table has {width}; "
                     "look for an empty cell, a thousands separator or a remark without '# '",
                     f"line {number}",
                 )
@@ -123,27 +160,3 @@ def _table(
 
 def _table_place(lines: list[int], taken: int, at: int) -> str:
     return f"line {lines[at // taken]}" + (f", value {at % taken + 1}" if taken > 1 else "")
-
-
-def _row(
-    source: Source, layout: Layout, numbers: Numbers, text: str, stream: TextIO
-) -> Iterator[Block]:
-    """The values of the line that starts with `text`, a piece at a time."""
-    source.columns([[]], hint="; its one row is read as one column")
-    delimiter, count = layout.delimiter, 0
-    while text:
-        piece = "" if text[-1] == "\n" else stream.readline(BLOCK)
-        if piece.strip(f"{delimiter} \n"):
-            done, _, rest = text.rpartition(delimiter)
-            cells, text = split(done, delimiter), rest + piece
-        else:
-            cells, text = split(text.rstrip().removesuffix(delimiter), delimiter), ""
-        yield numbers.read(cells, partial(_row_place, layout.start, count))
-        count += len(cells)
-    for text in iter(partial(stream.readline, BLOCK), ""):
-        if not (is_blank(text) or is_comment(text)):
-            raise source.error(f"it has {count} columns; choose one with --channel, counted from 0")
-
-
-def _row_place(line: int, start: int, at: int) -> str:
-    return f"line {line}, value {start + at + 1}"

@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TextIO
@@ -15,6 +16,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+_CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -25,14 +27,28 @@ def open_text(source: Source) -> Iterator[TextIO]:
         start = stream.peek(BLOCK)
         if start.startswith(_WORKBOOKS):
             raise source.error("it is a workbook or an archive; save the sheet as CSV")
+        if not is_text(start):
+            raise source.error(f"it is not text; {binary_mend(source)}")
         encoding = _encoding(start)
-        if "\0" in start.decode(encoding, "replace"):
-            raise source.error(
-                "it is not text; a binary file must be a .npy, .npz, .mat or .wav, and named so"
-            )
         errors = "circsense.legacy" if encoding.startswith("utf-8") else "replace"
         with io.TextIOWrapper(stream, encoding, errors) as text:
             yield text
+
+
+def is_text(start: bytes) -> bool:
+    text = start.decode(_encoding(start), "replace")
+    return "\0" not in text and 50 * len(_CONTROL.findall(text)) <= len(text)
+
+
+def binary_mend(source: Source) -> str:
+    if source.path.with_suffix(".hea").is_file():
+        return f"for a WFDB record, name its header, {source.path.with_suffix('.hea')}"
+    if source.measured:
+        return "this design sends words, not packets, so give them as a table of numbers"
+    return (
+        "give bare samples their type, as in --dtype int16, or name the file for its format: "
+        ".npy, .npz, .mat, .wav, .edf or .bdf"
+    )
 
 
 def _encoding(start: bytes) -> str:

@@ -15,6 +15,7 @@ _BLANK = re.compile(r"[\s,;|\x1a]*")
 # A number, a date, a time, or a damaged one of these; but not "12-lead ECG".
 _FIGURE = re.compile(r"\W*\d(?!.*\s[^\W\d]{3})")
 _COMMA_NUMBER = re.compile(r"[-+−]?(\d+(,\d+)?([eE][-+]?\d+)?|\d{1,3}(,\d{3})*(\.\d+)?)")
+_NO_UNIT = ("", "-", "--", "–", "—")
 _BODY = 50  # the last lines of the head, which are taken as typical
 _HEADER_ROWS = 3
 
@@ -29,6 +30,7 @@ class Layout:
         filled: the columns that hold anything.
         needed: the least number of cells in a row; only labels may be left off its end.
         mark: the decimal mark that the table suggests, or "".
+        longer: the length that several rows with extra cells share, or 0.
     """
 
     delimiter: str
@@ -37,6 +39,7 @@ class Layout:
     filled: list[int]
     needed: int
     mark: str
+    longer: int
 
 
 def is_blank(line: str) -> bool:
@@ -108,7 +111,9 @@ def find_layout(source: Source, head: list[tuple[Line, str | None]]) -> Layout |
     if not mark and delimiter == ";":
         mark = "," if any("," in text for _, text in body) else "."
     needed = width if delimiter == " " else numeric[-1] + 1
-    return Layout(delimiter, start, names, sorted(filled), needed, mark)
+    lengths = Counter(len(row) for row in rows if any(row[width:]))
+    longer = next((length for length, count in lengths.most_common(1) if count > 1), 0)
+    return Layout(delimiter, start, names, sorted(filled), needed, mark, longer)
 
 
 def _is_word(cell: str) -> bool:
@@ -156,7 +161,7 @@ def _first_data_line(
         elif fits and not words and any(NUMBER.fullmatch(c) or MISSING.fullmatch(c) for c in cells):
             doubtful.append((number, False))
             break
-        elif (words and all(_is_word(c) or not c for c in cells)) or (
+        elif (words and all(_is_word(c) or c in _NO_UNIT for c in cells)) or (
             not fits and _is_word(row[0])
         ):
             doubtful, named = [], any(channel in row for channel in source.channels)
@@ -182,5 +187,5 @@ def _names(titles: list[Line], delimiter: str, width: int, numeric: list[int]) -
             row = next((cells for cells in splits if len(cells) == width < 64), [])
         if numeric[-1] < len(row) and all(row[index] for index in numeric if index):
             for own, cell in zip(names, row, strict=False):
-                own += [cell.strip("'")] if cell else []
+                own += [] if cell in _NO_UNIT else [cell.strip("'")]
     return names

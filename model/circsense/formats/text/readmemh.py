@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterator
-from itertools import islice
+from itertools import groupby, islice
+from operator import itemgetter
 
 import numpy as np
 
@@ -14,10 +15,25 @@ _WORD = re.compile(r"@?[0-9a-f][0-9a-f_]*", re.IGNORECASE)
 
 
 def read_hex(source: Source) -> Iterator[Block]:
-    source.columns([[]])
     words = _words(source, source.bits or _widest(source))
+    if source.count != 1 or len(source.channels) > 1:
+        words = _by_column(source, words)
+    else:
+        source.columns([[]])
     while batch := list(islice(words, BLOCK // 8)):
         yield _block(batch)
+
+
+def _by_column(source: Source, words: Iterator[tuple[int, int]]) -> Iterator[tuple[int, int]]:
+    """Several channels have a line for each instant."""
+    taken: list[int] = []
+    for line, group in groupby(words, itemgetter(0)):
+        row = list(group)
+        if not taken:
+            width, taken = len(row), source.columns([[]] * len(row))
+        if len(row) != width:
+            raise source.error(f"it does not have {width} words, as the first has", f"line {line}")
+        yield from (row[index] for index in taken)
 
 
 def _block(batch: list[tuple[int, int]]) -> Block:

@@ -175,3 +175,19 @@ def test_a_fraction_far_down_is_refused_with_a_scale_that_fits_what_follows(read
     with pytest.raises(InputError, match=r"line 50001: 0\.5 is not a whole") as error:
         read(text)
     assert re.search(r"--scale (\S+)", str(error.value))[1] == "524000"  # 2^31 / 4096 = 524288
+
+
+@pytest.mark.parametrize("unit", ["-", "--", "mV", ""])
+def test_a_row_of_units_may_have_a_dash(read, unit):
+    assert read(f"time,ch1\ns,{unit}\n0.0,5\n0.1,-3\n", channel="ch1") == [5, -3]
+
+
+@pytest.mark.parametrize("row", ["{},{}.0,4.5", "{},{},120"])
+def test_extra_cells_at_the_end_are_ignored_but_a_split_number_is_not(read, row):
+    lines = [row.format(k, -k) + ",0.1,0.9,0.4" * (k % 5 == 0) for k in range(20)]
+    with pytest.warns(UserWarning, match="ignored cells past the table's 3"):
+        assert read("\n".join(lines), channel=1) == [-k for k in range(20)]
+    for at in (5, 7):
+        damaged = [*lines[:at], lines[at].replace(f"-{at}", "-1,007"), *lines[at + 1 :]]
+        with pytest.raises(InputError, match=f"line {at + 1}.*thousands"):
+            read("\n".join(damaged), channel=1)

@@ -1,0 +1,88 @@
+"""A capture of packets: its rows, what was lost between them, and why there are none."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...common.errors import InputError
+from ...common.wording import counted
+from ...design import Design
+from ...design.packets import Bytes, PacketFormat
+from ...formats.source import Source
+from .scan import Found, Scanner
+from .sequence import Sequence
+from .timeline import Caught
+
+_MANY_TRIES = 1 << 14  # a chance match then has odds above 1 in 1000
+
+
+@dataclass
+class _Tally:
+    used: int = 0
+    lost: int = 0  # between good packets
+    padded: int = 0  # to make whole sets of channels, at the ends and at restarts
+    restarts: list[int] = field(default_factory=list)
+
+
+def packet_rows(
+    source: Source, design: Design, packet: PacketFormat, parts: Iterable[Bytes]
+) -> Iterator[Caught]:
+    channels = design.channels
+    scanner = Scanner(design, packet)
+    sequence = Sequence(channels << packet.sequence_bits, channels, packet.size)
+    last: Found | None = None
+    tally = _Tally()
+    for found in sequence.believed(scanner.scan(parts), lambda: scanner.tries > _MANY_TRIES):
+        if last and found.number == last.number > 0 and np.array_equal(found.row, last.row):
+            continue  # a link sent it twice
+        if last is None or sequence.is_restart(last, found):
+            gap = found.number % channels + (-(last.number + 1) % channels if last else 0)
+            tally.padded += gap
+            tally.restarts += [found.offset] if last else []
+        else:
+            gap = sequence.step(last, found) - 1
+            tally.lost += gap
+        yield Caught(gap, found.row)
+        last = found
+        tally.used += 1
+    if last is None:
+        raise _nothing_found(source, scanner)
+    tally.padded += -(last.number + 1) % channels
+    _report(source, scanner, tally)
+
+
+def _nothing_found(source: Source, scanner: Scanner) -> InputError:
+    size, spacing = scanner.packet.size, scanner.spacing()
+    if spacing is None:
+        return source.error(
+            f"it has no whole packet of this design ({size} bytes each) in its "
+            f"{counted(scanner.length, 'byte')}; check that the capture is long enough, raw and at "
+            "the right baud rate, and that it is not another design's"
+        )
+    differs = "none passes this design's CRC" if spacing == size else f"this design's have {size}"
+    return source.error(
+        f"it holds another design's packets: they recur every {spacing} bytes, and {differs}; "
+        "give the folder of the core that sent them"
+    )
+
+
+def _report(source: Source, scanner: Scanner, tally: _Tally) -> None:
+    if tally.lost:
+        each = " (of one channel each)" * (scanner.design.channels > 1)
+        source.warn(
+            f"lost {counted(tally.lost, 'frame')}{each} between good packets; NaN keeps the time"
+        )
+    if tally.restarts:
+        source.warn(
+            f"the sequence number restarts {counted(len(tally.restarts), 'time')}, first at byte "
+            f"{tally.restarts[0]}, as after a reset of the core; time is not kept there"
+        )
+    if tally.padded:
+        source.warn(
+            f"padded its part sets of channels with {counted(tally.padded, 'frame')} of NaN"
+        )
+    if left_out := scanner.found - tally.used:
+        source.warn(f"left out {counted(left_out, 'packet')}, repeated or out of place")
+    if (skipped := scanner.length - scanner.found * scanner.packet.size) > 0:
+        source.warn(f"skipped {counted(skipped, 'byte')} outside any whole packet")

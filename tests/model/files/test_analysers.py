@@ -1,0 +1,185 @@
+"""Exports of Vivado's ILA and of SignalTap."""
+
+import numpy as np
+import pytest
+
+from circsense import Design, InputError, matrix
+from circsense.files import read_frames, read_measurements, read_signal
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+PHI = matrix("pn:m=3,rows=4")  # 4 × 7
+PLAIN = Design(PHI)
+RICH = Design(PHI, arch="serial", output_bits=6, adaptive=True, channels=3)
+SAMPLES = [16, 225, -32, -2048, 2047, 0, -1]
+FRAMES = np.random.default_rng(0).integers(-2048, 2048, (6, 7))
+SPELLINGS = {
+    "HEX": lambda value, width: f"{value % 2**width:0{-(-width // 4)}x}",
+    "OCTAL": lambda value, width: f"{value % 2**width:o}",
+    "BINARY": lambda value, width: f"{value % 2**width:0{width}b}",
+    "UNSIGNED": lambda value, width: f"{value % 2**width}",
+    "SIGNED": lambda value, width: f"{(value + 2**width // 2) % 2**width - 2**width // 2}",
+}
+
+
+def ila(probes, rows, radix="HEX", window=1 << 20):
+    """`probes` maps each name to its width."""
+    titles = [f"{name}[{width - 1}:0]" if width > 1 else name for name, width in probes.items()]
+    lines = [
+        ["Sample in Buffer", "Sample in Window", "TRIGGER", *titles],
+        ["Radix - UNSIGNED", "UNSIGNED", "UNSIGNED", *[radix] * len(probes)],
+    ]
+    for k, row in enumerate(rows):
+        lines.append([str(k), str(k % window), "0", *map(SPELLINGS[radix], row, probes.values())])
+    return "".join(",".join(line) + "\r\n" for line in lines)
+
+
+def signaltap(probes, rows, groups=True, bits=True):
+    titles, lines = ["time unit: ns"], [[str(k + 1)] for k in range(len(rows))]
+    for (name, width), values in zip(probes.items(), zip(*rows, strict=True), strict=True):
+        name = "top:u|" + name.split("/")[-1]
+        if groups or width == 1:
+            titles.append(f"{name}[{width - 1}..0]" if width > 1 else name)
+            for line, value in zip(lines, values, strict=True):
+                line.append(SPELLINGS["HEX"](value, width).upper())
+        for bit in range(width if bits and width > 1 else 0):
+            titles.append(f"{name}[{bit}]")
+            for line, value in zip(lines, values, strict=True):
+                line.append(str(value >> bit & 1))
+    unknown = ["0", *"X" * (len(titles) - 1)]
+    table = "".join(", ".join(line) + ", \n" for line in [titles, unknown, *lines, unknown])
+    return f"Groups:\n{titles[1]} = its bits\n\nData:\n{table}"
+
+
+EXPORTS = {
+    **{radix: lambda p, r, radix=radix: ila(p, r, radix) for radix in SPELLINGS},
+    "no radix": lambda p, r: "".join(np.delete(ila(p, r).splitlines(True), 1)),
+    "signaltap": signaltap,
+    "signaltap bits": lambda p, r: signaltap(p, r, groups=False),
+    "signaltap groups": lambda p, r: signaltap(p, r, bits=False),
+}
+
+
+@pytest.fixture
+def save(tmp_path):
+    def save(text):
+        (tmp_path / "capture.csv").write_text(text)
+        return tmp_path / "capture.csv"
+
+    return save
+
+
+def output(design, without=()):
+    """Both streams of a core, whose output has idle and stalled clocks before every word."""
+    width = -(-design.output_bits // 8) * 8
+    ports = {"tdata": width, "tvalid": 1, "tready": 1, "tlast": 1, "tuser": 20, "tid": 2}
+    clocks = []
+    for k, row in enumerate(design.sample(FRAMES).tolist()):
+        user = row[0] | row[1] % 4096 << 8 if design.adaptive else 0
+        for t, word in enumerate(row[-4:]):
+            for valid, ready in (0, 1), (1, 0), (1, 1):
+                values = word, valid, ready, int(t == 3), user, k % design.channels
+                clocks.append(
+                    [77, 1, *(v for v, p in zip(values, ports, strict=True) if p not in without)]
+                )
+    probes = {f"soc_i/cs/m_axis_{port}": n for port, n in ports.items() if port not in without}
+    return {"soc_i/cs/s_axis_tdata": 16, "soc_i/cs/s_axis_tvalid": 1, **probes}, clocks
+
+
+@pytest.mark.parametrize("export", EXPORTS)
+@pytest.mark.parametrize("channel", [None, "adc"])
+def test_samples_are_read_in_their_radix(save, export, channel):
+    path = save(EXPORTS[export]({"top/adc": 12, "busy": 1}, [[v, 0] for v in SAMPLES]))
+    assert next(read_frames(path, PLAIN, channel=channel)).tolist() == [SAMPLES]
+
+
+def test_hex_that_looks_like_a_power_of_ten_is_hex(save):
+    assert read_signal(save(ila({"adc": 12}, [[16], [225], [32]])), channel=3).tolist() == [
+        16,
+        225,
+        32,
+    ]
+
+
+@pytest.mark.parametrize(
+    ("radix", "options"),
+    [
+        ("HEX", {"input_signed": False}),
+        ("UNSIGNED", {"input_signed": False}),
+        ("UNSIGNED", {"input_bits": 13}),
+    ],
+)
+def test_unsigned_samples_keep_their_top_bit(save, radix, options):
+    path = save(ila({"adc": 12}, [[4000]] * 7, radix))
+    assert next(read_frames(path, Design(PHI, **options))).tolist() == [[4000] * 7]
+
+
+@pytest.mark.parametrize("padding", [0xFFF, 0xFFFF])
+def test_only_the_transfers_of_an_input_stream_are_samples(save, padding):
+    clocks = [[v & padding, *flags] for v in SAMPLES for flags in ((0, 1), (1, 0), (1, 1))]
+    path = save(ila({"s_axis_tdata": 16, "s_axis_tvalid": 1, "s_axis_tready": 1}, clocks))
+    assert next(read_frames(path, PLAIN)).tolist() == [SAMPLES]
+
+
+@pytest.mark.parametrize("export", EXPORTS)
+def test_part_frames_at_either_end_are_dropped_with_a_notice(save, export):
+    probes, clocks = output(PLAIN)
+    with pytest.warns(UserWarning, match="dropped 5 words"):
+        rows = read_measurements(save(EXPORTS[export](probes, clocks[4:-5])), PLAIN)
+    assert rows.tolist() == (FRAMES @ PHI.dense().T)[1:-1].tolist()
+
+
+@pytest.mark.parametrize("export", ["HEX", "SIGNED", "signaltap"])
+def test_tuser_gives_the_scale_and_tid_the_channel(save, export):
+    probes, clocks = output(RICH)
+    rows = read_measurements(save(EXPORTS[export](probes, clocks[4:-5])), RICH)
+    assert rows.tolist() == [[None] * 6, *RICH.sample(FRAMES)[1:-1].tolist(), [None] * 6]
+
+
+def test_frames_are_not_joined_across_windows(save):
+    probes, clocks = output(PLAIN)
+    rows = read_measurements(save(ila(probes, clocks[:18] + clocks[42:60], window=18)), PLAIN)
+    assert rows.tolist() == PLAIN.sample(FRAMES)[[0, 4]].tolist()
+
+
+def test_a_testbenchs_log_of_the_ports_is_a_capture(save):
+    _, clocks = output(PLAIN, without=("tuser", "tid"))
+    text = "tdata,tvalid,tready,tlast\n" + "".join("{},{},{},{}\n".format(*c[2:]) for c in clocks)
+    assert np.array_equal(read_measurements(save(text), PLAIN), PLAIN.sample(FRAMES))
+
+
+def test_the_bytes_of_packets_are_taken_from_an_export(save):
+    design = Design(PHI, packets=True)
+    rows = design.sample(FRAMES)
+    clocks = [[byte, valid] for byte in design.pack(rows)[3:] for valid in (0, 1)]
+    path = save(ila({"m_axis_tdata": 8, "m_axis_tvalid": 1}, clocks))
+    assert np.array_equal(read_measurements(path, design), rows[1:])
+
+
+@pytest.mark.parametrize(
+    ("design", "without", "keep", "message"),
+    [
+        (RICH, "tuser", slice(None), "capture m_axis_tuser"),
+        (RICH, "tid", slice(None), "capture m_axis_tid"),
+        (PLAIN, "tlast", slice(4, None), "capture m_axis_tlast"),
+        (PLAIN, "tready", slice(None), "by tlast a frame"),
+        (PLAIN, "", slice(4, 20), "no whole frame"),
+    ],
+)
+def test_a_capture_that_cannot_be_framed_is_refused(save, design, without, keep, message):
+    probes, clocks = output(design, [without])
+    with pytest.raises(InputError, match=message):
+        read_measurements(save(ila(probes, clocks[keep])), design)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("0e1", "0g1", "line 4.*not a value"),
+        ("0e1", "XXX", "line 4.*unknown"),
+        ("HEX", "ASCII", "radix"),
+    ],
+)
+def test_a_sample_that_is_no_number_is_refused(save, old, new, message):
+    with pytest.raises(InputError, match=message):
+        read_signal(save(ila({"adc": 12}, [[v] for v in SAMPLES]).replace(old, new)))
