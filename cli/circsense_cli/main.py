@@ -26,6 +26,7 @@ COMMANDS = {
     "check": "simulate or prove a core, or check your own",
     "synth": "measure a core's area and speed",
     "sample": "compute a core's words for a signal",
+    "learn": "learn what a signal looks like, for a better recovery",
     "recover": "decode words back into the signal",
     "report": "write a core's HTML datasheet",
 }

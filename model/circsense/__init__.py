@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from .design import Design
     from .matrices import Matrix, matrix
     from .planning import Candidate, plan
-    from .recovery import prdn, recover
+    from .recovery import Prior, RecoveredFile, learn, prdn, recover, recover_file
 
 __all__ = [
     "Analysis",
@@ -29,16 +29,20 @@ __all__ = [
     "Design",
     "InputError",
     "Matrix",
+    "Prior",
+    "RecoveredFile",
     "Recovery",
     "ToolError",
     "analyze",
     "basis_pursuit",
+    "learn",
     "matching_pursuit",
     "matrix",
     "omp",
     "plan",
     "prdn",
     "recover",
+    "recover_file",
     "recovery_curve",
     "subspace_pursuit",
 ]

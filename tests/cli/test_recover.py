@@ -25,7 +25,10 @@ def folder(tmp_path, monkeypatch):
 def test_each_frame_becomes_a_row_of_samples(capsys):
     assert main(["recover", "core", "y.csv", "-o", "x.csv"]) == 0
     assert np.array_equal(np.loadtxt("x.csv", delimiter=","), X)
-    assert capsys.readouterr() == ("x.csv: 3 frames of 64 samples\n", "")
+    assert capsys.readouterr() == (
+        "x.csv: 3 frames of 64 samples\nEstimated error (PRDN): median 0.0%\n",
+        "",
+    )
     assert main(["recover", "core", "y.csv", "-o", "x.npy", "--decoder=sp", "--sparsity=1"]) == 0
     assert np.array_equal(np.load("x.npy"), X)
 

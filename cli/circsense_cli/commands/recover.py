@@ -1,54 +1,88 @@
-"""Recover the samples from a core's output words.
+"""Recover the samples from a core's words or packets, and estimate each frame's error.
 
-X gets one row per frame, in the units of the input.
+X gets one row a frame, in the units of the input; for several channels, one row an instant and one
+column a channel.
 """
 
 import argparse
+import json
+import math
 from pathlib import Path
 
 import circsense
+from circsense import RecoveredFile
+from circsense.common.wording import counted
 from circsense.decoders import NAMES
-from circsense.files import read_measurements, require_table_output, write_rows
-from circsense.storage.stored import StoredDesign
 
-from ..options import add_folder
+from ..options import Repeatable, add_folder
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_folder(parser)
-    parser.add_argument("words", metavar="Y", type=Path, help="the words, from `sample` or a core")
-    parser.add_argument(
+    add = parser.add_argument
+    add("words", metavar="Y", type=Path, help="the words or packets, from `sample` or a core")
+    add(
         "-o", "--output", metavar="X", type=Path, required=True, help="a .csv or .npy file to write"
     )
-    parser.add_argument(
+    add(
         "--basis",
         metavar="B",
-        default="identity",
-        help="where the signal is sparse: identity (the default), dct, or a wavelet such as db4",
+        help="what the signal is like: identity (spikes; the default), smooth (ECG, EEG), tones, "
+        "dct, or a wavelet such as db4",
     )
-    parser.add_argument(
+    add("--prior", metavar="FILE", type=Path, help="from `learn`; it takes the place of a basis")
+    add("--noise", metavar="SIGMA", type=float, default=0.0, help="of the input, in LSB rms")
+    add("--iq", action="store_true", help="with tones: channels 0 and 1 are I and Q")
+    add(
         "--decoder",
         metavar="D",
-        help=f"one of {', '.join(NAMES)}; by default l1, after trying omp unless B is a wavelet",
+        help=f"for identity, dct or a wavelet: one of {', '.join(NAMES)}; by default l1, after "
+        "trying omp unless B is a wavelet",
     )
-    parser.add_argument(
-        "--sparsity", metavar="K", type=int, help="the most nonzero coefficients in a frame"
-    )
-    parser.add_argument("--channel", metavar="C", help="the column of Y to read, by name or number")
+    add("--sparsity", metavar="K", type=int, help="the most nonzeros, or tones, in a frame")
+    add("--channel", metavar="C", action=Repeatable, help="the column of Y, by name or number")
+    add("--plot", metavar="FILE", type=Path, help="draw the signal and its error: .png, .svg, .pdf")
+    add("--jobs", metavar="J", type=int, help="the most processes (default: one a core)")
+    add("--json", action="store_true", help="print JSON, with every frame's estimated error")
 
 
 def run(args: argparse.Namespace) -> int:
-    stored = StoredDesign.load(args.folder)
-    require_table_output(args.output, [args.words, *stored.paths])
-    result = circsense.recover(
-        stored.design,
-        read_measurements(args.words, stored.design, channel=args.channel),
+    result = circsense.recover_file(
+        args.folder,
+        args.words,
+        args.output,
         basis=args.basis,
         decoder=args.decoder,
         sparsity=args.sparsity,
+        prior=args.prior,
+        noise=args.noise,
+        iq=args.iq,
+        channel=args.channel,
+        plot=args.plot,
+        jobs=args.jobs,
         progress=True,
     )
-    write_rows(args.output, [result.x])
-    frames, samples = result.x.shape
-    print(f"{args.output}: {frames} frame{'s' * (frames != 1)} of {samples} samples")
+    if args.json:
+        print(json.dumps(_described(result), allow_nan=False))
+        return 0
+    size = f"{counted(result.frames, 'frame')} of {counted(result.samples, 'sample')}"
+    print(
+        f"{result.path}: {size}" + f" on each of {result.channels} channels" * (result.channels > 1)
+    )
+    print(f"Estimated error (PRDN): median {result.median_prdn:.1f}%")
+    if args.plot is not None:
+        print(f"Plot: {args.plot}")
     return 0
+
+
+def _described(result: RecoveredFile) -> dict[str, object]:
+    return {
+        "output": str(result.path),
+        "frames": result.frames,
+        "channels": result.channels,
+        "samples": result.samples,
+        "lost": result.lost,
+        "converged": result.converged,
+        "median_prdn": result.median_prdn,
+        "estimated_prdn": [None if math.isnan(e) else e for e in result.estimated_prdn.tolist()],
+    }

@@ -104,6 +104,8 @@ class Tally:
         basis = self._options.basis
         if basis == "identity":
             yield "the signal is not sparse enough (try --basis smooth or tones, or --noise)"
+        elif self._options.prior is not None:
+            yield "the signal is neither smooth nor like the one that the prior was learned from"
         elif basis == "smooth":
             yield "the signal is not smooth (try --basis tones or identity)"
         else:

@@ -13,8 +13,10 @@ from ..common.progress import tracked
 from ..common.workers import mapped, require_jobs
 from ..decoders import Recovery
 from ..design import Design
+from ..files.request import Location
 from .decoder import Decoder, Frame
 from .doubts import Tally, doubts_of_design
+from .gaussian.prior import Prior
 from .options import Options
 from .words import require_rows
 
@@ -25,9 +27,10 @@ def recover(
     design: Design,
     words: ArrayLike,
     *,
-    basis: str = "identity",
+    basis: str | None = None,
     decoder: str | None = None,
     sparsity: int | None = None,
+    prior: Prior | Location | None = None,
     noise: float = 0.0,
     iq: bool = False,
     jobs: int | None = None,
@@ -38,10 +41,11 @@ def recover(
     Rows are as `Design.sample` makes them, with several channels in the order of the stream. A
     masked row is a lost frame, and comes back as NaN.
 
-    `basis` is "identity", "smooth", "tones", "dct" or a wavelet such as "db4". `noise` is the
-    input's, in LSB rms. `iq` takes channels 0 and 1 as complex tones. In a sparse basis `decoder`
-    is "l1", "omp", "sp" or "mp", and `sparsity` limits the nonzero coefficients, or the tones. Long
-    work is shared among `jobs` processes, by default one a core.
+    `basis` is "identity" (the default), "smooth", "tones", "dct" or a wavelet such as "db4"; a
+    `prior` from `learn`, or its file, takes its place. `noise` is the input's, in LSB rms. `iq`
+    takes channels 0 and 1 as complex tones. In a sparse basis `decoder` is "l1", "omp", "sp" or
+    "mp". `sparsity` limits the nonzero coefficients, or the tones. Long work is shared among `jobs`
+    processes, by default one a core.
 
     `.estimated_prdn` has each frame's error in percent, as the words alone tell it. `.converged` is
     true if it is for every frame, `.iterations` is their sum, and `.residual` is the greatest, in
@@ -56,7 +60,7 @@ def recover(
     """
     if not isinstance(design, Design):
         raise InputError("recover needs a Design, such as Design.load(folder) or Design(matrix)")
-    options = Options(basis=basis, decoder=decoder, sparsity=sparsity, noise=noise, iq=iq)
+    options = Options.of(basis, prior, decoder=decoder, sparsity=sparsity, noise=noise, iq=iq)
     checked = require_rows(design, words)
     rows, columns = checked.reshape(-1, design.row_length), design.matrix.columns
     if len(rows) * columns > _MAX_SAMPLES:

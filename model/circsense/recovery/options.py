@@ -1,13 +1,16 @@
 """The options of `recover`, checked, and the method that they choose."""
 
-import math
 import numbers
 from dataclasses import dataclass
+from typing import Any
 
 from ..common.errors import InputError, require_flag, require_type
+from ..common.wording import counted
 from ..design import Design
+from ..files.request import Location
 from .gaussian.method import GaussianMethod
 from .gaussian.posterior import require_size
+from .gaussian.prior import Prior
 from .strategy import SparseMethod
 from .tones import ToneMethod
 
@@ -19,20 +22,35 @@ class Options:
     sparsity: int | None = None
     noise: float = 0.0
     iq: bool = False
+    prior: Prior | None = None
+
+    @staticmethod
+    def of(basis: str | None, prior: Prior | Location | None, **rest: Any) -> "Options":
+        """From `recover`'s arguments, where the prior may be a file and implies the basis."""
+        if prior is not None and not isinstance(prior, Prior):
+            prior = Prior.load(prior)
+        default = "identity" if prior is None else "smooth"
+        return Options(basis=default if basis is None else basis, prior=prior, **rest)
 
     def __post_init__(self) -> None:
         require_type("the basis", self.basis, str, "a name, such as 'smooth'")
         real = isinstance(self.noise, numbers.Real) and not isinstance(self.noise, bool)
-        if not real or not 0 <= self.noise <= 2.0**32 or math.isnan(self.noise):
+        if not real or not 0 <= self.noise <= 2.0**32:
             raise InputError(
                 f"--noise is the input's noise in LSB rms: give 0 to 2^32, not {self.noise!r}"
             )
+        if self.prior is not None and self.basis != "smooth":
+            raise InputError(f"--prior takes the place of a basis; leave out --basis {self.basis}")
         if require_flag("iq", self.iq) and self.basis != "tones":
             raise InputError("--iq takes channels 0 and 1 as complex tones; add --basis tones")
         if self.decoder is not None and self.basis in ("smooth", "tones"):
-            raise InputError(f"--basis {self.basis} has its own decoder; leave out --decoder")
+            raise InputError(f"{self.flag} has its own decoder; leave out --decoder")
         if self.sparsity is not None and self.basis == "smooth":
             raise InputError("a smooth signal is not sparse; leave out --sparsity")
+
+    @property
+    def flag(self) -> str:
+        return f"--basis {self.basis}" if self.prior is None else "--prior"
 
     def method(self, design: Design) -> GaussianMethod | SparseMethod | ToneMethod:
         matrix, noise = design.matrix, float(self.noise)
@@ -44,6 +62,22 @@ class Options:
         if self.basis == "tones":
             return ToneMethod(matrix, self.sparsity, noise)
         if self.basis == "smooth":
-            require_size(matrix, "--basis smooth")
-            return GaussianMethod(noise)
+            require_size(matrix, self.flag)
+            if self.prior is not None:
+                _require_fit(self.prior, design)
+            return GaussianMethod(noise, self.prior)
         return SparseMethod(matrix, self.basis, self.decoder, self.sparsity, noise)
+
+
+def _require_fit(prior: Prior, design: Design) -> None:
+    if prior.channels not in (1, design.channels):
+        raise InputError(
+            f"the prior has {prior.channels} channels and the design {design.channels}; learn from "
+            + counted(design.channels, "channel")
+            + ", or from one for all" * (design.channels > 1)
+        )
+    if design.matrix.columns < prior.patch:
+        raise InputError(
+            f"the prior needs frames of at least {prior.patch} samples, and this design has "
+            f"{design.matrix.columns}; use --basis smooth"
+        )

@@ -80,6 +80,11 @@ class Evidence:
         self._words = words - self.level * sums
         self._first_variance = (_LOOSE if reading.first is None else _TIGHT) * self.power + noise**2
 
+    def surprise(self, x: Array) -> float:
+        """How badly a frame predicts the held-out words."""
+        held = slice(self._equations.trial_count, None)
+        return float(np.linalg.norm(self._words[held] - x @ self._equations.weights[:, held]))
+
     def posterior(self, band: Array, pull: Array | None = None, *, trial: bool) -> Posterior:
         """Under the prior exp(pull·x − xᵀPx/2), where `band` is the lower band of P.
 

@@ -1,0 +1,142 @@
+"""Fitting a prior to a stretch of signal."""
+
+import warnings
+from contextlib import closing, suppress
+from os import PathLike
+from typing import Any
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
+
+from ...common.arrays import Array
+from ...common.errors import InputError, require_range
+from ...common.limits import MAX_CHANNELS
+from ...common.progress import tracked
+from ...common.wording import counted
+from ...common.workers import mapped, require_jobs
+from ...files import read_signal
+from ...files.request import Channels, Location
+from .posterior import cosines
+from .prior import Prior, require_prior_output
+
+PATCH = 32
+MIN_SAMPLES = 512
+_SHORT = 5000  # samples; fewer than this show too few of a signal's shapes
+_COMPONENTS = 32
+_PATCHES_A_COMPONENT = 500
+_ITERATIONS = 12
+_GAIN_SPREAD = 0.1
+
+
+def learn(
+    signal: ArrayLike | Location,
+    *,
+    output: Location | None = None,
+    channel: Channels = None,
+    channels: int | None = None,
+    scale: float | None = None,
+    dtype: str | None = None,
+    jobs: int | None = None,
+    progress: bool = False,
+) -> Prior:
+    """A prior for `recover`, from about a minute of a signal. It is saved if there is an `output`.
+
+    `signal` is a vector, an array of instants × channels, or a file, which the keywords of
+    `circsense.files.read_signal` describe. Each channel gets its own mixture.
+
+    >>> import pywt
+    >>> learn(np.tile(pywt.data.ecg(), 5)).channels
+    1
+    """
+    stored = isinstance(signal, str | PathLike)
+    if output is not None:
+        require_prior_output(output, [signal] if isinstance(signal, str | PathLike) else [])
+    reading = {"channel": channel, "channels": channels, "scale": scale, "dtype": dtype}
+    if not stored and any(value is not None for value in reading.values()):
+        raise InputError("channel, channels, scale and dtype describe a file; give its path")
+    columns = list(_require_signal(_read(signal, reading) if stored else signal).T)
+    if len(columns[0]) < _SHORT:
+        warnings.warn(
+            f"{len(columns[0])} samples are few to learn from; give about a minute of signal",
+            stacklevel=2,
+        )
+    with closing(mapped(_mixture, columns, require_jobs(jobs))) as fitted:
+        counter = tracked(columns, "channel", progress)
+        mixtures = [mixture for _, mixture in zip(counter, fitted, strict=True)]
+    weights, means, covariances = map(np.stack, zip(*mixtures, strict=True))
+    prior = Prior(weights=weights, means=means, covariances=covariances)
+    if output is not None:
+        prior.save(output)
+    return prior
+
+
+def _read(path: Any, reading: dict[str, Any]) -> Array:
+    """The chosen channels of a file, or as many as it has."""
+    if reading["channels"] is not None:
+        require_range("--channels", reading["channels"], 1, MAX_CHANNELS)
+    try:
+        return read_signal(path, **reading)
+    except InputError:
+        chosen = reading["channel"] is not None or reading["channels"] is not None
+        for count in [] if chosen else range(2, MAX_CHANNELS + 1):
+            with suppress(InputError):
+                return _read(path, reading | {"channels": count})
+        raise
+
+
+def _require_signal(signal: object) -> Array:
+    try:
+        values = np.asarray(signal)
+    except ValueError:
+        raise InputError("the channels differ in length; give instants × channels") from None
+    if values.dtype.kind not in "iuf" or values.ndim not in (1, 2):
+        raise InputError("the signal must be a vector, an array of instants × channels, or a file")
+    if np.ma.is_masked(signal) or not np.all(np.abs(values * 1.0) <= 2.0**32):
+        raise InputError("the signal has gaps, NaN or values past 32 bits; cut them out")
+    table = values[:, None] if values.ndim == 1 else values
+    if not 1 <= table.shape[1] <= MAX_CHANNELS:
+        raise InputError(
+            f"the signal has shape {values.shape}, but may have 1 to {MAX_CHANNELS} channels; give "
+            "one column a channel, and join frames end to end"
+        )
+    if len(table) < MIN_SAMPLES:
+        raise InputError(
+            f"a signal of {counted(len(table), 'sample')} is too short to learn from; give at "
+            f"least {MIN_SAMPLES}, and about a minute if you can"
+        )
+    if len(flat := np.flatnonzero(table.min(axis=0) == table.max(axis=0))):
+        subject = f"channel {flat[0]}" if table.shape[1] > 1 else "the signal"
+        raise InputError(f"{subject} is constant; learn from a stretch that varies")
+    return table
+
+
+def _mixture(samples: Array) -> tuple[Array, Array, Array]:
+    from sklearn.exceptions import ConvergenceWarning
+    from sklearn.mixture import GaussianMixture
+
+    source, most = np.random.default_rng(0), _COMPONENTS * _PATCHES_A_COMPONENT
+    windows = sliding_window_view(samples, PATCH)
+    places = source.choice(len(windows), min(len(windows), 8 * most), replace=False)
+    # The patches around the steepest step, so that a signal which is mostly flat still shows one.
+    places[0] = min(int(np.abs(np.diff(samples * 1.0)).argmax()), len(windows) - 1)
+    patches = (windows[places] - windows[places, :1] * 1.0) @ cosines(PATCH).T
+    # In units of the signal's own size, so that its gain makes no difference.
+    scale = float(np.sqrt(np.mean(patches**2)))
+    patches /= scale
+    # Large patches are rare and carry most of the error, so they are drawn more often.
+    chances = (np.linalg.norm(patches, axis=1) + 1e-3) ** 0.3
+    count = min(most, 2 * len(patches))
+    drawn = patches[source.choice(len(patches), count, p=chances / chances.sum())]
+    drawn *= np.exp(_GAIN_SPREAD * source.standard_normal((count, 1)))
+    finest = float(np.median(patches[:, -PATCH // 4 :] ** 2))
+    mixture = GaussianMixture(
+        max(count // _PATCHES_A_COMPONENT, 1),
+        reg_covar=max(0.3 * finest, 1e-7 * float(np.mean(drawn**2))),
+        max_iter=_ITERATIONS,
+        init_params="k-means++",
+        random_state=0,
+    )
+    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+        mixture.fit(drawn)
+    return mixture.weights_, mixture.means_ * scale, mixture.covariances_ * scale**2
