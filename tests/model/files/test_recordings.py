@@ -195,6 +195,9 @@ def test_a_wav_that_was_written_to_a_pipe_runs_to_its_end(tmp_path, size):
     riff, data = (min(n, 0xFFFFFFFF).to_bytes(4, "little") for n in (size + 36, size))
     path.write_bytes(whole[:4] + riff + whole[8:40] + data + whole[44:])
     assert np.array_equal(read_signal(path), LEADS[:, 0])
+    if size:
+        path.write_bytes(whole[:40] + data + whole[44:])
+        assert np.array_equal(read_signal(path), LEADS[:, 0])
 
 
 @pytest.mark.parametrize(

@@ -51,10 +51,11 @@ def _start_if_piped(source: Source, header: bytes, frames: int) -> int:
     """Where the samples start, if the header does not know how many there are; else 0."""
     start = header.find(b"data") + 8
     whole, data = (int.from_bytes(header[at - 4 : at], "little") for at in (8, start))
-    if header[:4] == b"RIFX" or start < 8 or whole + 8 == source.path.stat().st_size:
+    if header[:4] == b"RIFX" or start < 8:
         return 0
     unknown = header[:4] == b"RIFF" and any(data in sizes for sizes in _UNKNOWN_SIZES)
-    return start if unknown or not frames else 0
+    unfinished = not frames and whole + 8 != source.path.stat().st_size
+    return start if unknown or unfinished else 0
 
 
 def _to_the_end(source: Source, sound: Any, start: int) -> Iterator[Block]:
