@@ -1,0 +1,218 @@
+"""A netlist as a Python generator, with a local variable for each cell and register.
+
+A cell is one expression while its inputs are plain integers, as they are on the control path, and
+a call into `symbolic` otherwise. What only the idle side of a mux needs is skipped.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Generator, Sequence
+from functools import partial
+from typing import Any
+
+from ..netlist.parts import Cell, Netlist, Nets, Place, Register, X
+from ..symbolic.operators import OPERATORS, mux
+from ..symbolic.sites import Here
+from ..symbolic.words import Value, from_bits, unknown_word
+from .memory import Contents
+from .wiring import Variable, Wiring
+
+_MAX_NESTING = 40
+
+# For each kind of cell: its value from plain integers, and when that holds.
+_PLAIN = {
+    "add": ("{a} + {b} & {mask}", ""),
+    "sub": ("{a} - {b} & {mask}", ""),
+    "mul": ("{a} * {b} & {mask}", ""),
+    "and": ("{a} & {b}", ""),
+    "or": ("{a} | {b}", ""),
+    "xor": ("{a} ^ {b}", ""),
+    "eq": ("1 if {a} == {b} else 0", ""),
+    "lt": ("1 if {a} ^ {sign} < {b} ^ {sign} else 0", ""),
+    "parity": ("{a}.bit_count() & 1", ""),
+    "shl": ("{a} << {b} & {mask}", "{b} < {left_reach}"),
+    "shr": ("{a} >> {b} & {mask}", "{b} < {right_reach}"),
+}
+
+# Send it the inputs and then a flag. It gives the outputs before the clock's edge and then, if the
+# flag is set, whether that edge changed nothing.
+Machine = Generator[tuple[Value, ...], tuple[Value, ...], None]
+
+
+class Program:
+    """`inputs` and `outputs` name ports. Any other input is unknown."""
+
+    def __init__(self, netlist: Netlist, inputs: Sequence[str], outputs: Sequence[str]) -> None:
+        self._netlist = netlist
+        self._homes: dict[int, tuple[Variable, int]] = {}
+        self._helpers: dict[str, Callable[[Here], Any]] = {}
+        self._lines: list[str] = []
+        arguments = [self._home(f"i{k}", netlist.inputs[name]) for k, name in enumerate(inputs)]
+        state = [self._home(f"r{k}", register.q) for k, register in enumerate(netlist.registers)]
+        self._names = {c: self._home(f"v{k}", c.output) for k, c in enumerate(netlist.cells)}
+        self._cells = {name: cell for cell, name in self._names.items()}
+        results = [netlist.outputs[name] for name in outputs]
+        self._private = self._private_cells([*results, *netlist.clocked_signals()])
+
+        for cell in netlist.cells:
+            if cell not in self._private:
+                self._emit(cell, 0)
+        seen = "".join(f"{self._signal(nets, None)}, " for nets in results)
+        self._line(0, f"outputs = ({seen})")
+        self._emit_edge(state)
+        starts = [self._helper(partial(_initial, register)) for register in netlist.registers]
+        source = [
+            "def run(type=type, int=int):",
+            *(f" {name} = {start}" for name, start in zip(state, starts, strict=True)),
+            " outputs, still = (), False",
+            " while True:",
+            f"  {''.join(f'{name}, ' for name in arguments)}watch = yield (*outputs, still)",
+            *self._lines,
+        ]
+        self._code = compile("\n".join(source), "<netlist>", "exec")
+
+    def start(self, here: Here) -> Machine:
+        """The netlist at power-up."""
+        scope = {name: make(here) for name, make in self._helpers.items()}
+        scope |= {f"m{k}": Contents(m, here) for k, m in enumerate(self._netlist.memories)}
+        exec(self._code, scope)  # it has no text of the user's: only numbers and our own names
+        machine: Machine = scope["run"]()
+        next(machine)
+        return machine
+
+    def _home(self, name: str, nets: Nets) -> str:
+        self._homes |= {net: (Variable(name, len(nets)), k) for k, net in enumerate(nets)}
+        return name
+
+    def _drivers(self, nets: Nets) -> list[Cell]:
+        names = dict.fromkeys(self._homes[net][0].name for net in nets if net in self._homes)
+        return [self._cells[name] for name in names if name in self._cells]
+
+    def _private_cells(self, roots: list[Nets]) -> set[Cell]:
+        """The cells that just one input of one cell reads, which are evaluated on demand."""
+        readers: dict[Cell, list[Cell | None]] = defaultdict(list)
+        uses = [(cell, nets) for cell in self._netlist.cells for nets in cell.inputs]
+        for reader, nets in [*uses, *((None, nets) for nets in roots)]:
+            for driver in self._drivers(nets):
+                readers[driver].append(reader)
+        depths: dict[Cell, int] = {}
+        for cell in reversed(self._netlist.cells):
+            only = readers[cell][0] if len(readers[cell]) == 1 else None
+            depths[cell] = (depths[only] + 1) % _MAX_NESTING if only else 0
+        return {cell for cell, depth in depths.items() if depth}
+
+    def _line(self, depth: int, text: str) -> None:
+        self._lines.append(" " * (depth + 2) + text)
+
+    def _helper(self, make: Callable[[Here], Any]) -> str:
+        name = f"h{len(self._helpers)}"
+        self._helpers[name] = make
+        return name
+
+    def _evaluated(
+        self, wirings: list[Wiring], plain: str, guard: str, slow: Any, place: Place | None
+    ) -> str:
+        """Python for `plain` where that holds, and else for `slow(here, *signals)`."""
+        names = list(dict.fromkeys(v.name for wiring in wirings for v in wiring.variables))
+        tests = [f"type({name}) is int" for name in names] + [guard] * bool(guard)
+        usable = plain and not any(wiring.has_x for wiring in wirings)
+        if usable and not tests:
+            return plain
+        helper = self._helper(partial(_remembering, slow, wirings, names, place))
+        call = f"{helper}({', '.join(names)})"
+        return f"(({plain}) if {' and '.join(tests)} else {call})" if usable else call
+
+    def _signal(self, nets: Nets, place: Place | None) -> str:
+        wiring = Wiring(nets, self._homes)
+        if wiring.is_whole:
+            return wiring.variables[0].name
+        return self._evaluated([wiring], wiring.expression(), "", lambda _, value: value, place)
+
+    def _emit_private(self, nets: Nets, depth: int) -> None:
+        for driver in self._drivers(nets):
+            if driver in self._private:
+                self._emit(driver, depth)
+
+    def _emit(self, cell: Cell, depth: int) -> None:
+        name = self._names[cell]
+        if cell.op == "mux":
+            return self._emit_mux(cell, name, depth)
+        for nets in cell.inputs:
+            self._emit_private(nets, depth)
+        if cell.op == "read":
+            signals = ", ".join(self._signal(nets, cell.place) for nets in cell.inputs)
+            return self._line(depth, f"{name} = m{cell.memory}.read({signals})")
+        if cell.op == "unknown":
+            return self._line(depth, f"{name} = {self._helper(partial(_unknown, cell))}")
+        wirings = [Wiring(nets, self._homes) for nets in cell.inputs]
+        fields = {
+            "a": wirings[0].expression(),
+            "b": wirings[-1].expression(),
+            "mask": hex((1 << cell.width) - 1),
+            "sign": hex(cell.signed << cell.span - 1),
+            "left_reach": cell.width if cell.fill == "zero" else 1,
+            "right_reach": cell.span if cell.fill == "zero" else cell.span - cell.width + 1,
+        }
+        plain, guard = (text.format(**fields) for text in _PLAIN.get(cell.op, ("", "")))
+        slow = partial(OPERATORS[cell.op], cell)
+        self._line(depth, f"{name} = {self._evaluated(wirings, plain, guard, slow, cell.place)}")
+
+    def _emit_mux(self, cell: Cell, name: str, depth: int) -> None:
+        self._emit_private(cell.inputs[0], depth)
+        self._line(depth, f"{name}s = {self._signal(cell.inputs[0], cell.place)}")
+        for side, nets in enumerate(cell.inputs[1:]):
+            self._line(depth, f"if {name}s != {1 - side}:")
+            self._emit_private(nets, depth + 1)
+            self._line(depth + 1, f"{name}{'_' * side} = {self._signal(nets, cell.place)}")
+        undecided = self._helper(
+            partial(_remembering, partial(mux, cell.width), None, [], cell.place)
+        )
+        chosen = f"{name}_ if {name}s == 1 else {undecided}({name}s, {name}, {name}_)"
+        self._line(depth + 1, f"{name} = {chosen}")
+
+    def _emit_edge(self, state: list[str]) -> None:
+        self._line(0, "still = watch")
+        for k, memory in enumerate(self._netlist.memories):
+            ports = [[self._signal(nets, memory.place) for nets in w[:3]] for w in memory.writes]
+            if ports:
+                enabled = " or ".join(f"{enable} != 0" for *_, enable in ports)
+                arguments = ", ".join(f"({', '.join(port)})" for port in ports)
+                self._line(0, f"if ({enabled}) and m{k}.write({arguments}): still = False")
+        if state:
+            following = "".join(f"{self._signal(r.d, r.place)}, " for r in self._netlist.registers)
+            self._line(0, f"following = ({following})")
+            self._line(0, f"still = still and following == ({', '.join(state)},)")
+            self._line(0, f"{', '.join(state)}, = following")
+
+
+def _remembering(
+    slow: Any, wirings: list[Wiring] | None, names: list[str], place: Place | None, here: Here
+) -> Callable[..., Value]:
+    """The same inputs give the very same word, which saves work and shows when nothing changes."""
+    last: tuple[Value, ...] | None = None
+    result: Value = None
+
+    def evaluate(*values: Value) -> Value:
+        nonlocal last, result
+        if values != last:
+            here.place, free_bits = place, here.free_bits
+            if wirings is None:
+                result = slow(here, *values)
+            else:
+                named = dict(zip(names, values, strict=True))
+                result = slow(here, *[wiring.gather(named, here) for wiring in wirings])
+            # An unknown may be another value on the next clock, so its free bit serves only once.
+            last = values if here.free_bits == free_bits else None
+        return result
+
+    return evaluate
+
+
+def _initial(register: Register, here: Here) -> Value:
+    here.place = register.place
+    unknown = here.unknown("has no initial value, and is used before it is set")
+    return from_bits([unknown if bit == X else bit for bit in register.initial])
+
+
+def _unknown(cell: Cell, here: Here) -> Value:
+    here.place = cell.place
+    return unknown_word(here.unknown(cell.why), cell.width)

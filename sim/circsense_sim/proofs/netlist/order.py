@@ -1,0 +1,70 @@
+"""Putting a netlist's cells in the order of evaluation, without what nothing reads."""
+
+from dataclasses import replace
+from graphlib import CycleError, TopologicalSorter
+
+from .parts import Cell, Netlist, Nets, X
+
+_BITWISE = ("and", "or", "xor", "mux")
+_FROM_BELOW = (*_BITWISE, "add", "sub", "mul")  # no bit of the output depends on a higher one
+
+
+def arrange(netlist: Netlist, aliases: dict[int, int]) -> None:
+    """`aliases` gives the net that stands for another."""
+
+    def resolved(net: int) -> int:
+        for _ in range(len(aliases) + 1):
+            if net not in aliases:
+                return net
+            net = aliases[net]
+        return X  # a ring of wires
+
+    signals = [nets for cell in netlist.cells for nets in cell.inputs]
+    signals += [*netlist.clocked_signals(), *netlist.outputs.values(), *netlist.names.values()]
+    for nets in signals:
+        nets[:] = map(resolved, nets)
+    netlist.aliases = {net: resolved(net) for net in aliases}
+    netlist.cells = _trimmed(_sorted(netlist.cells), netlist)
+
+
+def _sorted(cells: list[Cell]) -> list[Cell]:
+    """A loop through words may be none through bits. A true loop is cut, and is unknown."""
+    while True:
+        driver = {net: cell for cell in cells for net in cell.output}
+        needs = {
+            cell: dict.fromkeys(
+                driver[net] for nets in cell.inputs for net in nets if net in driver
+            )
+            for cell in cells
+        }
+        try:
+            return list(TopologicalSorter(needs).static_order())
+        except CycleError as error:
+            loop: list[Cell] = error.args[1]
+        changes = {cell: _by_bit(cell) for cell in loop if cell.op in _BITWISE and cell.width > 1}
+        if not changes:
+            why = "is part of a combinational loop"
+            changes = {loop[0]: [replace(loop[0], op="unknown", inputs=[], why=why)]}
+        cells = [part for cell in cells for part in changes.get(cell, [cell])]
+
+
+def _by_bit(cell: Cell) -> list[Cell]:
+    return [_part(cell, slice(k, k + 1)) for k in range(cell.width)]
+
+
+def _part(cell: Cell, bits: slice) -> Cell:
+    selects: list[Nets] = cell.inputs[: cell.op == "mux"]
+    inputs = selects + [nets[bits] for nets in cell.inputs[len(selects) :]]
+    return replace(cell, inputs=inputs, output=cell.output[bits])
+
+
+def _trimmed(cells: list[Cell], netlist: Netlist) -> list[Cell]:
+    """Dropping unread top bits spares the question whether a sum's operands can wrap."""
+    used = {net for nets in [*netlist.clocked_signals(), *netlist.outputs.values()] for net in nets}
+    kept = []
+    for cell in reversed(cells):
+        width = max((k + 1 for k, net in enumerate(cell.output) if net in used), default=0)
+        if width:
+            kept.append(_part(cell, slice(width)) if cell.op in _FROM_BELOW else cell)
+            used.update(net for nets in kept[-1].inputs for net in nets)
+    return kept[::-1]

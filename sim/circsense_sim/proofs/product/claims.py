@@ -1,0 +1,80 @@
+"""`prove`: the results of the product's proof, in words."""
+
+from pathlib import Path
+
+from circsense import Design
+from circsense.design.ports import ports
+from circsense.stimulus import scenes
+
+from ...foreign.rtl import Rtl
+from ...results.outcome import Outcome
+from .limits import require_size
+from .proof import Proof
+from .solver import require_solver
+from .subject import OUTPUTS, Subject
+
+_SCHEDULE_CLOCKS = 8000  # short frames are repeated until the stimulus is about this long
+
+
+def prove(
+    design: Design,
+    source: Path | Rtl,
+    *,
+    seed: int = 0,
+    keep: Path | None = None,
+    simulator: str | None = None,
+    patience: int | None = None,
+) -> list[Outcome]:
+    """The product, and then any narrowing and packets, of a generated file or of anyone's `Rtl`.
+
+    A failure is the only result. A frame that refutes the claim is written to the CSV file `keep`,
+    once `simulator`, or else the best installed, has confirmed it.
+    """
+    generated = not isinstance(source, Rtl)
+    require_size(design, generated=generated)
+    if design.rounded or design.adaptive:
+        require_solver()
+    subject = Subject(source if isinstance(source, Rtl) else Rtl(source, top=design.name))
+    for port in ports(design):
+        if port.name in ("m_axis_tuser", "m_axis_tid") or (generated and port.name in OUTPUTS):
+            subject.interface.require(port.name, port.width)
+    vectors = scenes.build(design, seed=seed, clocks=_SCHEDULE_CLOCKS) if generated else None
+    proof = Proof(design, subject, vectors, seed, patience)
+    if doubt := proof.attempt():
+        details = {"product": proof.failure(doubt, simulator, keep)}
+    else:
+        details = _claims(proof)
+    return [
+        Outcome(f"formal-{name}", doubt is None, detail, about_the_verilog=generated)
+        for name, detail in details.items()
+    ]
+
+
+def _claims(proof: Proof) -> dict[str, str]:
+    design, (rows, columns) = proof.design, proof.design.matrix.shape
+    proved = f"proved on {proof.subject}"
+    narrowed = design.rounded or design.adaptive
+    product = "Phi (x - x[0])" if design.adaptive else "Phi x"
+    what = "the words come from" if narrowed else "the words are"
+    size = f"{rows} x {columns}" + f" on each of {design.channels} channels" * (design.channels > 1)
+    left = "other schedules" + ", and the stream rules" * (proof.vectors is None)
+    claims = {
+        "product": f"{proved}: {what} y = {product} for every input, at {size}\n"
+        f"  over {proof.extent}, from unknown RAM contents; left to simulation: {left}"
+    }
+    if design.rounded:
+        flag = "" if design.packets else ", and m_axis_tuser tells whether it saturated"
+        claims["narrowing"] = (
+            f"{proved}: for every y, each word is its sum rounded by "
+            f"{design.output_shift} and saturated to {design.output_bits} bits{flag}"
+        )
+    if design.adaptive:
+        claims["narrowing"] = (
+            f"{proved}: for every y, the shift is the least at which all fit "
+            f"{design.output_bits} bits, each word is its sum so shifted, and the level is x[0]"
+        )
+    if design.packets:
+        claims["packets"] = (
+            f"{proved}: whatever the words, each packet has its header, those words and their CRC"
+        )
+    return claims

@@ -1,0 +1,166 @@
+"""Holding a frame's output to the design: as forms for every input, or as numbers for one."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from circsense import Design
+from circsense.common.arrays import Words
+from circsense.common.wording import counted
+from circsense.design.ports import beats
+
+from ...foreign.transfers import words_are_signed
+from ..symbolic.bits import Bit
+from ..symbolic.forms import Form, Number, linear, sample, simplest, weighted_samples
+from ..symbolic.sites import Here, Unknown
+from ..symbolic.terms import least_residue
+from ..symbolic.words import from_bits, residue
+from . import narrowing
+from .bench import Doubt, Run
+from .fields import Bits, fields_of
+from .solver import Query, Undecided, constant
+from .subject import Subject
+
+_NARROWING_SECONDS = 300
+_WORD_SECONDS = 5
+_EXACT_SUMMANDS = 2000  # up to here, a question that is left open is asked again of the samples
+_ENTRIES_SHOWN = 3
+
+
+class ForEveryInput:
+    def __init__(self, design: Design, subject: Subject) -> None:
+        self._design, self._subject = design, subject
+        self._dense = design.matrix.dense()
+        self._settled: set[str] = set()  # questions that the solver has answered with "never"
+
+    def weights(self, row: int) -> Words:
+        """Of a frame's samples in a row's exact sum."""
+        weights = self._dense[row].astype(np.int64)
+        if self._design.adaptive:
+            weights[0] -= weights.sum()
+        return weights
+
+    def __call__(self, run: Run, here: Here) -> None:
+        design, width = self._design, self._subject.width("m_axis_tdata")
+        seen = fields_of(design, self._subject, run)
+        needed = 8 if design.packets else design.output_bits - (not words_are_signed(design))
+        if width < needed:
+            raise Doubt(
+                f"{self._subject.port('m_axis_tdata')} has {counted(width, 'bit')}, and "
+                f"overflows: a word needs {needed}"
+            )
+        for level in seen.levels:
+            self._require_equal(
+                level, sample(run.start, design.input_range), "the level", 0, run, here
+            )
+        narrowed = design.rounded or design.adaptive
+        count = design.matrix.rows if design.adaptive else len(seen.words)
+        sums = (
+            weighted_samples(run.start, self.weights(t), design.input_range) for t in range(count)
+        )
+        if not narrowed:
+            for row, (word, total) in enumerate(zip(seen.words, sums, strict=True)):
+                self._require_equal(word, total, f"word {row}", row, run, here)
+            return
+        marks = [bits for _, bits in seen.marks]
+        suspects = [bit for bits in [*seen.words, *marks] for bit in bits if type(bit) is not int]
+        _require_known(suspects, "a word", 0)
+        totals = list(sums)
+        self._never(
+            lambda query: narrowing.faults(query, design, totals, seen),
+            Doubt(f"a word or its {'shift' if design.adaptive else 'flag'} may be wrong", suspects),
+            _NARROWING_SECONDS,
+        )
+
+    def _require_equal(
+        self, bits: Bits, wanted: Number, what: str, row: int, run: Run, here: Here
+    ) -> None:
+        _require_known(bits, what, row)
+        width = len(bits)
+        seen, _ = residue(from_bits(bits), width, here)
+        error = simplest(linear(0, (1, seen), (-1, wanted)), width)
+        if isinstance(error, int):
+            if error:
+                raise Doubt(f"{what} is always off by {error}", row=row)
+        elif not error.mixed:
+            raise Doubt(f"{what} {self._entries(error, row, run)}", [error], row=row)
+        else:
+            self._never(
+                lambda query: [f"(distinct {query.number(error, width)} {constant(0, width)})"],
+                Doubt(f"{what} may be wrong", [error], row=row),
+                _WORD_SECONDS,
+            )
+
+    def _entries(self, error: Form, row: int, run: Run) -> str:
+        """What an affine error says of the matrix."""
+        terms, weights = error.expanded().trimmed(), self.weights(row)
+        offset = terms.start - run.start
+        if offset < 0 or offset + len(terms.vector) > len(weights) or self._design.adaptive:
+            return "depends on samples that it should not, such as another frame's"
+        wrong = (offset + np.flatnonzero(terms.vector)).tolist()
+        shown = [
+            f"row {row}, column {j}: expected {weights[j]:+}, got "
+            f"{int(weights[j]) + int(terms.vector[j - offset]):+}"
+            for j in wrong[:_ENTRIES_SHOWN]
+        ]
+        shown += ["…"] * (len(wrong) > _ENTRIES_SHOWN)
+        return f"has {counted(len(wrong), 'wrong entry', 'wrong entries')} ({'; '.join(shown)})"
+
+    def _never(self, faults: Callable[[Query], list[str]], doubt: Doubt, seconds: int) -> None:
+        query = Query()
+        try:
+            script = query.script(faults(query))
+            leads = None if script in self._settled else query.solve(script, seconds)
+        except Undecided as reason:
+            doubt.what += f" ({reason})"
+            raise doubt from None
+        if leads is None:
+            self._settled.add(script)
+            return
+        if query.summands <= _EXACT_SUMMANDS:
+            with suppress(Undecided):
+                exact = Query(exact=True)
+                script = exact.script(faults(exact))
+                leads = None if script in self._settled else exact.solve(script, _WORD_SECONDS)
+        if leads is not None:
+            doubt.leads = leads
+            raise doubt
+        self._settled.add(script)
+
+
+def _require_known(bits: Sequence[Bit], what: str, row: int) -> None:
+    if unknown := [bit for bit in bits if type(bit) is Unknown]:
+        raise Doubt(f"{what} has unknown bits", unknown[:1], row=row)
+
+
+class ForTheseSamples:
+    """`values` are the samples of the whole run, which repeat if they are too few."""
+
+    def __init__(self, design: Design, subject: Subject, values: Words) -> None:
+        self._design, self._subject, self._values = design, subject, values
+
+    def __call__(self, run: Run, here: Here) -> None:
+        design, subject = self._design, self._subject
+        frame = self._values[run.start % len(self._values) :][: design.matrix.columns]
+        width, unit = subject.width("m_axis_tdata"), "byte" if design.packets else "word"
+        checked = {
+            "m_axis_tdata": True,
+            "m_axis_tlast": True,
+            "m_axis_tuser": (design.rounded or design.adaptive) and not design.packets,
+            "m_axis_tid": design.channels > 1 and not design.packets,
+        }
+        signed = words_are_signed(design)
+        expected = beats(design, frame[None], run.number)
+        for k, pair in enumerate(zip(run.beats, expected, strict=False)):
+            for (ours, matters), seen, wanted in zip(checked.items(), *pair, strict=True):
+                if not matters or not subject.width(ours) or type(seen) is not int:
+                    continue
+                if signed and ours == "m_axis_tdata":
+                    seen = least_residue(seen, width)
+                if seen != wanted:
+                    channel = f" of channel {run.number % design.channels}" * (design.channels > 1)
+                    raise Doubt(
+                        f"{subject.port(ours)} is {seen} in {unit} {k}{channel}, "
+                        f"and should be {wanted}"
+                    )

@@ -1,0 +1,114 @@
+"""One proof of y = Φx, and its three answers."""
+
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from circsense import Design
+from circsense.common.wording import counted
+from circsense.stimulus.vectors import Vectors
+
+from ...foreign.transfers import lane_stride
+from ..symbolic.sites import Site
+from . import refutation, schedules
+from .bench import Bench, Doubt, Traffic
+from .blame import first_loss
+from .judges import ForEveryInput
+from .schedules import Partner
+from .subject import Subject
+from .witnesses import Witnesses
+
+
+@dataclass
+class Proof:
+    """A generated core runs under its `vectors`; any other sampler sets its own pace."""
+
+    design: Design
+    subject: Subject
+    vectors: Vectors | None = None
+    seed: int = 0
+    patience: int | None = None
+
+    def __post_init__(self) -> None:
+        design, subject, packet = self.design, self.subject, self.design.pipeline.packet
+        port = f"{subject.port('s_axis_tdata')} of {subject.rtl.top}"
+        traffic = Traffic(
+            beats=packet.size if packet else design.matrix.rows,
+            columns=design.matrix.columns,
+            input_bits=design.input_bits,
+            domain=design.input_range,
+            channels=design.channels,
+            lanes=design.lanes,
+            stride=lane_stride(design, subject.width("s_axis_tdata"), port),
+        )
+        self._judge = ForEveryInput(design, subject)
+        self.bench = Bench(subject, traffic, self._judge)
+
+    def attempt(self) -> Doubt | None:
+        """None if it is proved."""
+        if self.subject.conflict:
+            return Doubt(f"Yosys finds {self.subject.conflict}")
+        try:
+            self._whole(self.bench, timed=True)
+        except Doubt as doubt:
+            return doubt.with_traceback(None)
+        return None
+
+    @property
+    def extent(self) -> str:
+        bench = self.bench
+        frames = counted(bench.whole_runs // self.design.channels, "frame")
+        stalls = "stalls" if self.subject.width("m_axis_tready") else "gaps in the input"
+        return (
+            f"{frames} in {bench.here.clock} clocks, under one schedule of {stalls} and "
+            f"{counted(bench.resets, 'reset')} (seed {self.seed})"
+        )
+
+    def counterexample(self, doubt: Doubt) -> refutation.Counterexample | None:
+        return refutation.search(
+            self.design,
+            self.bench,
+            partial(Witnesses, self.design, self.bench, doubt, self._judge.weights),
+            one_frame=lambda bench: self._partner(bench).one_frame(),
+            whole=partial(self._whole, timed=False),
+        )
+
+    def failure(self, doubt: Doubt, simulator: str | None, keep: Path | None) -> str:
+        """Refuted, or not proved. A frame that refutes it is written to `keep`."""
+        cause = self.cause(doubt)
+        found = None if self.subject.conflict else self.counterexample(doubt)
+        if found is None:
+            return f"not proved: {cause}\n  no frame was found that shows a fault"
+        name, difference = refutation.confirm(found, simulator)
+        if difference:
+            return (
+                f"not proved: {cause}\n  for one frame {found.fault}, "
+                f"but {name} does not confirm it: {difference}"
+            )
+        if keep:
+            refutation.save(found, keep)
+        frame = f"the frame in {keep}" if keep else "one frame"
+        if not found.alone:
+            frame += f", by clock {found.bench.here.clock} of the schedule of seed {self.seed}"
+        return f"refuted on {self.subject}: for {frame}, {found.fault}; {name} agrees\n  {cause}"
+
+    def cause(self, doubt: Doubt) -> str:
+        site = first_loss(doubt.suspects)
+        if site is None and doubt.port != "m_axis_tdata" and doubt.suspects:
+            site = Site(self.bench.here.clock, 0, None, "is a bit of a sum of samples")
+        if site is None:
+            return doubt.what
+        return f"{doubt.what}: linearity was lost where {self.subject.describe(site, doubt.port)}"
+
+    def _partner(self, bench: Bench) -> Partner:
+        design = self.design
+        patience = schedules.default_patience(design.matrix.rows, bench.traffic.samples)
+        patience += design.latency + design.timing.frame_pause if design.has_core else 0
+        period = self.subject.rtl.sample_period or design.sample_period or 1
+        return Partner(bench, seed=self.seed, period=period, patience=self.patience or patience)
+
+    def _whole(self, bench: Bench, *, timed: bool) -> None:
+        if self.vectors is None:
+            self._partner(bench).scenes()
+        else:
+            schedules.replay(self.vectors, bench, timed=timed)

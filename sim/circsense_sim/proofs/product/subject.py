@@ -1,0 +1,125 @@
+"""The Verilog that a proof is about, read and compiled."""
+
+import json
+import re
+from collections import defaultdict, deque
+from collections.abc import Iterator
+from functools import cached_property
+
+from circsense_hw.toolchain import tools
+
+from ...foreign.rtl import Rtl
+from ...foreign.staging import netlist_pins
+from ..machine.compiler import Program
+from ..netlist.parts import Nets, Place
+from ..netlist.reader import PASSES, read_netlist
+from ..symbolic.sites import Site
+
+INPUTS = ("s_axis_tvalid", "s_axis_tdata", "s_axis_tlast", "m_axis_tready")
+OUTPUTS = (
+    *("s_axis_tready", "m_axis_tvalid"),
+    *("m_axis_tdata", "m_axis_tlast", "m_axis_tuser", "m_axis_tid"),
+)
+_MADE_UP_NAME = re.compile(r"(^|\.)(_\d+_|n\d+_[oq]|n\d+_data)$|\$")  # by Yosys, GHDL or Amaranth
+_CONFLICT = re.compile(r"(?i)(?:multiple conflicting drivers|drivers conflicting with)[^\n]*")
+
+
+class Subject:
+    """Its `program` takes the reset and `INPUTS`, and gives `OUTPUTS`, whether it has them or not.
+
+    `conflict` is Yosys's word on a net with several drivers, of which nothing can be proved.
+    """
+
+    def __init__(self, rtl: Rtl, module: dict | None = None) -> None:
+        """`module` is the netlist, where Yosys has already made it with `PASSES`."""
+        self.rtl, self._texts, log = rtl, {}, ""
+        with tools.workspace() as folder:
+            self._staged = staged = rtl.stage(folder)
+            if module is None:
+                log = staged.yosys(f"{PASSES}\nwrite_json circsense_netlist.json")
+                modules = json.loads((folder / "circsense_netlist.json").read_bytes())["modules"]
+                module = modules[rtl.top]
+            if rtl.is_vhdl:
+                self._texts = {name: (folder / name).read_text("latin-1") for name in staged.files}
+        found = _CONFLICT.search(log)
+        self.conflict = found and found[0].rstrip(":")
+        self.interface = interface = rtl.interface(netlist_pins(module))
+        names = {ours: pin.name for ours, pin in interface.ports.items()}
+        ties: dict[str, str | None] = {pin.name: None for pin in interface.spare}
+        ties |= {pin.name: names[ours] for pin, ours in interface.followers.items()}
+        self.netlist = netlist = read_netlist(module, names["clk"], ties)
+        inputs = (interface.reset, *INPUTS)
+        netlist.inputs = {ours: netlist.inputs.get(names.get(ours, ""), []) for ours in inputs}
+        netlist.outputs = {
+            ours: netlist.outputs.get(names.get(ours, ""), [int(ours == "s_axis_tready")])
+            for ours in OUTPUTS
+        }
+        self.program = Program(netlist, inputs, OUTPUTS)
+
+    def __str__(self) -> str:
+        return str(self.rtl)
+
+    def width(self, ours: str) -> int:
+        """0 for a port that it lacks."""
+        return self.interface.ports[ours].width if ours in self.interface.ports else 0
+
+    def port(self, ours: str) -> str:
+        return self.interface.ports[ours].name if ours in self.interface.ports else ours
+
+    def describe(self, site: Site, port: str = "m_axis_tdata") -> str:
+        """A site in words. One without a place is that of `port`."""
+        if site.place is None and site.clock < 0:
+            return site.why
+        places = list(self._downstream(site.place or self._place_of(port)))
+        name = next(filter(None, map(self._name, places)), self.port(port))
+        line = next(filter(None, map(self._line, places)), str(self))
+        return f"`{name}` ({line}) {site.why}, at clock {site.clock}"
+
+    def _place_of(self, port: str) -> Place:
+        nets, netlist = set(self.netlist.outputs[port]), self.netlist
+        drivers = [cell.place for cell in netlist.cells if nets.intersection(cell.output)]
+        drivers += [
+            register.place for register in netlist.registers if nets.intersection(register.q)
+        ]
+        return drivers[0] if drivers else Place("", name=self.port(port))
+
+    def _downstream(self, start: Place) -> Iterator[Place]:
+        """A place, and then some of those that it feeds, the nearest first."""
+        seen, pending = {start}, deque([start])
+        while pending and len(seen) < 100:
+            yield (place := pending.popleft())
+            for net in self._nets(place):
+                pending += [reader for reader in self._readers[net] if reader not in seen]
+                seen.update(self._readers[net])
+
+    def _nets(self, place: Place) -> Nets:
+        return [net for own in place.nets if (net := self.netlist.aliases.get(own, own)) > 1]
+
+    @cached_property
+    def _readers(self) -> dict[int, dict[Place, None]]:
+        netlist = self.netlist
+        uses = [(cell.place, nets) for cell in netlist.cells for nets in cell.inputs]
+        uses += [(register.place, register.d) for register in netlist.registers]
+        uses += [(memory.place, w.data) for memory in netlist.memories for w in memory.writes]
+        readers: dict[int, dict[Place, None]] = defaultdict(dict)
+        for place, nets in uses:
+            for net in nets:
+                readers[net][place] = None
+        return readers
+
+    def _name(self, place: Place) -> str:
+        nets = set(self._nets(place)[:1])
+        names = [name for name, held in self.netlist.names.items() if nets.intersection(held)]
+        names = [name for name in names if not _MADE_UP_NAME.search(name)]
+        ports = {pin.name for pin in self.interface.ports.values()}
+        return place.name or min(names, key=lambda name: (name in ports, len(name)), default="")
+
+    def _line(self, place: Place) -> str:
+        spots = re.findall(r"([^|:]+):([1-9]\d*)", place.source)
+        if not spots:
+            return ""
+        file, line = spots[-1]
+        # GHDL notes the VHDL's line above each statement.
+        above = "\n".join(self._texts.get(file, "").split("\n")[: int(line)])
+        file, line = [(file, line), *re.findall(r"/\*\s*(\S+?):(\d+):\d+\s*\*/", above)][-1]
+        return f"{self._staged.restore(file)}:{line}"

@@ -1,0 +1,131 @@
+"""Inputs that are likely to show a doubt to be a fault, the likeliest first."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
+
+import numpy as np
+
+from circsense import Design
+from circsense.common.arrays import Words
+from circsense.design.words import value_range
+from circsense.stimulus import frames
+
+from ..symbolic.bits import cone
+from ..symbolic.forms import Form
+from ..symbolic.terms import Terms, summed
+from .bench import Bench, Doubt
+from .blame import MAX_NODES, roots
+
+_FEW = 4
+
+
+class Witnesses:
+    """Each is the samples of a whole run, numbered as on the bench where the doubt arose."""
+
+    def __init__(
+        self, design: Design, bench: Bench, doubt: Doubt, weights: Callable[[int], Words]
+    ) -> None:
+        self._design, self._bench, self._doubt, self._weights = design, bench, doubt, weights
+        self._start = bench.frame * bench.traffic.samples
+        self._length = bench.samples_so_far
+        self._rng = np.random.default_rng(0)
+
+    def __iter__(self) -> Iterator[Words]:
+        nodes = islice(cone(roots(self._doubt.suspects)), MAX_NODES)
+        sums = [node.expanded().trimmed() for node in nodes if isinstance(node, Form)]
+        sums = [terms for terms in sums if len(terms.vector)]
+        if self._doubt.leads:
+            yield self._meeting(self._doubt.leads)
+        ends = sums if len(sums) <= 2 * _FEW else sums[-_FEW:] + sums[:_FEW]
+        # In turn from each kind, so that none has to wait for the others to run out.
+        kinds = [self._worst(ends), self._near_rows(sums), self._constants(), self._plain()]
+        while kinds:
+            for kind in list(kinds):
+                batch = list(islice(kind, 2))
+                yield from batch
+                if not batch:
+                    kinds.remove(kind)
+
+    def _worst(self, sums: Iterable[Terms]) -> Iterator[Words]:
+        for terms in sums:
+            for value in terms._replace(atoms={}).extent():
+                yield self._meeting([(terms, value)])
+
+    def _near_rows(self, sums: Sequence[Terms]) -> Iterator[Words]:
+        """For a sum that is nearly a row: its worst error, where narrowing cannot hide it."""
+        design, columns = self._design, self._design.matrix.columns
+        if not design.rounded and not design.adaptive:
+            return
+        rows = np.array([self._weights(row) for row in range(design.matrix.rows)], np.float32)
+        lengths = (rows * rows).sum(axis=1)
+        for terms in sums:
+            start = (terms.start + len(terms.vector) // 2) // columns * columns
+            own = np.zeros(columns, np.float32)
+            part = terms.vector[max(0, start - terms.start) : start + columns - terms.start]
+            own[max(0, terms.start - start) :][: len(part)] = part
+            likeness = rows @ own
+            nearest = int((2 * abs(likeness) - lengths).argmax())
+            weights = self._weights(nearest)
+            row = Terms(start, weights, int(abs(weights).max()), terms.domain, {})
+            error = summed([(1, terms), (-1 if likeness[nearest] > 0 else 1, row)]).trimmed()
+            if not 0 < np.count_nonzero(error.vector) < np.count_nonzero(terms.vector):
+                continue
+            for edge in self._edges(row):
+                for worst in error._replace(atoms={}).extent():
+                    yield self._meeting([(error, worst), (row, edge)])
+
+    def _edges(self, row: Terms) -> tuple[int, int]:
+        """Two values of a sum, next to each other, that give different words."""
+        shift = self._design.output_shift
+        low, high = value_range(self._design.output_bits)
+        word = min(max(sum(row.extent()) // 2 >> shift, low + 1), high)
+        edge = (word << shift) - (1 << shift >> 1)
+        return edge, edge - 1
+
+    def _constants(self) -> Iterator[Words]:
+        """For each comparison with a constant, that constant and its neighbours."""
+        end, tests = self._start + self._bench.traffic.samples, defaultdict(list)
+        for place, form, constant in self._bench.here.comparisons:
+            terms = form.expanded().trimmed()
+            if len(terms.vector) and terms.start < end:
+                tests[place].append((terms, constant - form.const))
+        for step in (0, -1, 1):
+            for leads in tests.values():
+                shifted = [(terms, value + step) for terms, value in leads]
+                yield self._meeting(shifted, self._noise())
+                for lead in shifted[-2:]:
+                    yield self._meeting([lead], self._noise())
+            yield self._meeting([(t, value + step) for some in tests.values() for t, value in some])
+
+    def _plain(self) -> Iterator[Words]:
+        design, count = self._design, self._length // self._design.matrix.columns
+        yield self._noise()
+        for frame in frames.extremes(design, 2 * _FEW, self._rng):
+            yield np.tile(frame, count)
+        for drop in range(design.input_bits):
+            yield self._noise() >> drop
+        yield from (np.full(self._length, value) for value in (0, *design.input_range))
+
+    def _noise(self) -> Words:
+        return self._rng.integers(*self._design.input_range, self._length, endpoint=True)
+
+    def _meeting(self, leads: Iterable[tuple[Terms, int]], rest: Words | None = None) -> Words:
+        """Samples that give each sum its value, as far as the shorter sums before it allow."""
+        values = np.zeros(self._length, np.int64) if rest is None else rest
+        free = np.ones(self._length, bool)
+        low, high = self._design.input_range
+        for terms, target in sorted(leads, key=lambda lead: np.count_nonzero(lead[0].vector)):
+            window = slice(terms.start, terms.start + len(terms.vector))
+            movable = np.flatnonzero(free[window] & (terms.vector != 0))
+            if not len(movable):
+                continue
+            weights, own = terms.vector.tolist(), values[window].tolist()
+            gap = target - sum(weight * value for weight, value in zip(weights, own, strict=True))
+            for j in sorted(movable.tolist(), key=lambda j: -abs(weights[j])):
+                moved = min(max(own[j] + gap // weights[j], low), high)
+                gap -= weights[j] * (moved - own[j])
+                own[j] = moved
+            values[window] = own
+            free[terms.start + movable] = False
+        return values

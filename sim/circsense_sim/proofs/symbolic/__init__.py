@@ -1,0 +1,1 @@
+"""Values that depend on the samples: affine forms, their bits, and words of those bits."""

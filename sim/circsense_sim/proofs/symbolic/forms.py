@@ -1,0 +1,227 @@
+"""Affine integer forms of the samples.
+
+A form is exact: it is a whole number, not a residue. What is not affine in the samples enters as an
+atom, floor(source / 2^k). Atoms cancel where a sum that was split is put together again.
+
+Adding forms only notes their parts. The coefficients are written out when they are needed, which
+for the idle work of a pipeline is never.
+"""
+
+import heapq
+import itertools
+from typing import Any
+
+import numpy as np
+
+from circsense.common.arrays import Array
+from circsense.common.wording import counted
+
+from .sites import Here, Site
+from .terms import NOTHING, Terms, least_residue, summed, trailing_zeros
+
+_FEW_ATOMS = 8  # a form with more is not written out on the mere chance that it simplifies
+_ONE = np.ones(1, np.int64)
+_serials = itertools.count()
+
+
+class Form:
+    """`const`, plus either `terms` or Σ weight·(form − form.const) over `parts`.
+
+    Its value is within `low` … `high`, and 2^`twos` divides every coefficient. `mixed` is 0 if it
+    has no atoms. `origin` is the clock and the place of the adder that made it, and `cut` is where
+    it first became the source of an atom.
+    """
+
+    __slots__ = (
+        *("const", "low", "high", "twos", "mixed", "parts", "terms"),
+        *("serial", "tight", "inverse_of", "origin", "cut"),
+    )
+
+    def __init__(self, const: int, low: int, high: int, twos: int, mixed: int, parts: Any) -> None:
+        self.const, self.low, self.high, self.twos, self.mixed = const, low, high, twos, mixed
+        self.parts: list[tuple[int, Form]] = parts
+        self.terms: Terms | None = None
+        self.serial = next(_serials)
+        self.tight = False
+        self.inverse_of: Form | None = None
+        self.origin: tuple[int, Any] | None = None
+        self.cut: Site | None = None
+
+    def expanded(self) -> Terms:
+        if self.terms is None:
+            self._expand_mixed() if self.mixed else self._expand_pure()
+        assert self.terms is not None
+        return self.terms
+
+    def _expand_pure(self) -> None:
+        """From the samples up, keeping each step, as other sums share it."""
+        stack = [self]
+        while stack:
+            form = stack[-1]
+            if missing := [part for _, part in form.parts if part.terms is None]:
+                stack += missing
+                continue
+            if form.terms is None:
+                form.terms = summed([(weight, part.terms) for weight, part in form.parts])  # type: ignore[misc]
+                form.parts = []
+            stack.pop()
+
+    def _expand_mixed(self) -> None:
+        """From the top down: the steps' atoms, if kept, would take quadratic memory."""
+        weights, newest_first, leaves = {self: 1}, [(-self.serial, self)], []
+        while newest_first:
+            _, form = heapq.heappop(newest_first)
+            if not (weight := weights.pop(form)):
+                continue
+            if form.terms is not None or not form.mixed:
+                leaves.append((weight, form.expanded()))
+                continue
+            for inner, part in form.parts:
+                if part not in weights:
+                    heapq.heappush(newest_first, (-part.serial, part))
+                weights[part] = weights.get(part, 0) + weight * inner
+        self.terms, self.parts = summed(leaves), []
+        self.mixed = len(self.terms.atoms)
+
+    def tighten(self) -> None:
+        """Narrow the bounds, which so far take the parts as independent."""
+        if not self.tight and self.mixed <= _FEW_ATOMS:
+            terms = self.expanded()
+            low, high = terms.extent()
+            self.low, self.high = max(self.low, low + self.const), min(self.high, high + self.const)
+            self.twos, self.tight = terms.twos(), True
+
+    @property
+    def sign_bit(self) -> int:
+        """The bit that all those above it equal."""
+        return max(max(self.high, 0).bit_length(), max(~self.low, 0).bit_length())
+
+
+Number = int | Form
+
+
+def from_terms(terms: Terms, const: int = 0) -> Number:
+    low, high = terms.extent()
+    if low == high:
+        return low + const
+    form = Form(const, low + const, high + const, terms.twos(), len(terms.atoms), [])
+    form.terms, form.tight = terms, True
+    return form
+
+
+def sample(index: int, domain: tuple[int, int]) -> Form:
+    form = Form(0, *domain, 0, 0, [])
+    form.terms, form.tight = Terms(index, _ONE, 1, domain, {}), True
+    return form
+
+
+def weighted_samples(start: int, vector: Array, domain: tuple[int, int]) -> Number:
+    return from_terms(Terms(start, vector, int(np.abs(vector).max()), domain, {}))
+
+
+def atom(source: Any, k: int) -> Form:
+    form = Form(0, source.low >> k, source.high >> k, 0, 1, [])
+    form.terms, form.tight = NOTHING._replace(atoms={(source, k): 1}), True
+    return form
+
+
+def linear(const: int, *weighted: tuple[int, Number]) -> Number:
+    """const + Σ weight·number."""
+    low = high = const
+    twos, mixed, parts = 1 << 30, 0, []
+    for weight, form in weighted:
+        if isinstance(form, int):
+            step = weight * form
+            const, low, high = const + step, low + step, high + step
+        elif weight:
+            const += weight * form.const
+            low += weight * (form.low if weight > 0 else form.high)
+            high += weight * (form.high if weight > 0 else form.low)
+            own_twos = form.twos if weight & 1 else form.twos + trailing_zeros(weight)
+            if own_twos < twos:
+                twos = own_twos
+            mixed += form.mixed
+            if len(form.parts) == 1:
+                inner, form = form.parts[0]
+                weight *= inner
+            parts.append((weight, form))
+    if low == high:
+        return low
+    return Form(const, low, high, twos, mixed and min(mixed, _FEW_ATOMS + 1), parts)
+
+
+def quotient(form: Number, k: int, here: Here) -> Number:
+    """floor(form / 2^k)."""
+    if isinstance(form, int):
+        return form >> k
+    if k == 0:
+        return form
+    if k > form.twos and form.low >> k != form.high >> k:
+        form.tighten()
+    low, high = form.low >> k, form.high >> k
+    if low == high:
+        return low
+    if k > form.twos:
+        form.cut = form.cut or here.site("takes some bits of a sum without the others")
+        return atom(form, min(k, form.sign_bit))
+    parts = [(weight >> k, part) for weight, part in form.parts if trailing_zeros(weight) >= k]
+    if not parts or len(parts) < len(form.parts):
+        return from_terms(form.expanded().halved(k), form.const >> k)
+    return Form(form.const >> k, low, high, form.twos - k, form.mixed, parts)
+
+
+def reduced(form: Number, bits: int) -> Number:
+    """The form with the least coefficients that is congruent modulo 2^bits."""
+    if isinstance(form, int):
+        return least_residue(form, bits)
+    return from_terms(form.expanded().modulo(bits), least_residue(form.const, bits))
+
+
+def unwrapped(form: Number, bits: int, signed: bool, *, thorough: bool = False) -> Number | None:
+    """The value of a form's low bits, or None unless they wrap equally often for every input."""
+    base = -(1 << bits - 1) if signed else 0
+    if isinstance(form, int):
+        return (form - base) % (1 << bits) + base
+    if (form.low - base) >> bits != (form.high - base) >> bits:
+        form.tighten()
+    wraps = (form.low - base) >> bits
+    if wraps == (form.high - base) >> bits:
+        return linear(-wraps << bits, (1, form)) if wraps else form
+    if thorough or form.mixed <= _FEW_ATOMS:
+        least = reduced(form, bits)
+        if isinstance(least, int) or (least.low - base) >> bits == (least.high - base) >> bits:
+            return unwrapped(least, bits, signed)
+    return None
+
+
+def wrapped(form: Number, bits: int, signed: bool, here: Here) -> Number:
+    """The value of a form's low bits."""
+    value = unwrapped(form, bits, signed)
+    if value is not None:
+        return value
+    half = 1 << bits - 1 if signed else 0
+    raised = linear(half, (1, form)) if signed else form
+    assert isinstance(form, Form) and isinstance(raised, Form)
+    if raised.cut is None:
+        raised.cut = here.site(f"can overflow its {counted(bits, 'bit')}")
+        if form.origin:
+            raised.cut = raised.cut._replace(clock=form.origin[0], place=form.origin[1])
+    value = linear(0, (1, form), (-1 << bits, quotient(raised, bits, here)))
+    if isinstance(value, Form):
+        value.low, value.high = -half, (1 << bits) - 1 - half
+    return value
+
+
+def simplest(form: Number, bits: int) -> Number:
+    """`reduced`, and without the atoms of extensions that turn out never to wrap."""
+    form = reduced(form, bits)
+    if isinstance(form, int) or not 0 < form.mixed <= _FEW_ATOMS:
+        return form
+    for (source, k), weight in form.expanded().atoms.items():
+        if not isinstance(source, Form) or trailing_zeros(weight) < k:
+            continue
+        if (rest := unwrapped(source, k, False, thorough=True)) is not None:
+            # 2^k·atom = source − rest
+            share = weight >> k
+            form = linear(0, (1, form), (-weight, atom(source, k)), (share, source), (-share, rest))
+    return reduced(form, bits)
