@@ -97,6 +97,12 @@ def serial_steps(matrix: Matrix) -> int:
     return matrix.rom_steps if isinstance(matrix, TableMatrix) else matrix.column_weight
 
 
+def serial_words(matrix: Matrix, channels: int) -> int:
+    """The depth of `serial`'s RAMs. With channels it is a power of two, so that synthesis sets deep
+    and narrow blocks side by side, and needs no multiplexer that would grow with the channels."""
+    return matrix.rows if channels == 1 else power_of_two(matrix.rows * channels)
+
+
 ARCHITECTURES = {
     "ring": Architecture(
         families=(CodeMatrix, CyclicDevore),

@@ -3,7 +3,7 @@
 from amaranth import Module, Mux, ResetInserter, Shape, Signal, Value
 
 from circsense import Design
-from circsense.design.architectures import serial_steps
+from circsense.design.architectures import serial_steps, serial_words
 
 from ..columns import Entries, single_entries
 from ..parts.counter import counter
@@ -54,10 +54,11 @@ class Serial(Engine):
         negative = delayed(m, entry.negative, "negative")
         term = delayed(m, self.widened(self.samples[0], invert=negative), "term")
         clear = twice_delayed(m, sweeping, "clear")
-        write, read = ram(m, "sums", self.width, self._size)
+        depth = serial_words(self.design.matrix, self.design.channels)
+        write, read = ram(m, "sums", self.width, depth)
         total = add_with_carry(read.data, term, delayed(m, negative, "carry"))
         swept = sweeping & sweep.last & closing  # the sweep after a reset leaves no frame
-        results = self.results(m, size=self._size)
+        results = self.results(m, size=depth)
         m.d.comb += [
             read.addr.eq(address),
             write.addr.eq(delayed(m, read.addr, "row2")),
