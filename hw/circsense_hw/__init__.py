@@ -3,10 +3,20 @@
 The names in `__all__` are the public API. The modules behind them may change.
 """
 
+from .datasheet import Report, report
 from .emit.folder import generate
 from .emit.verilog import to_verilog
 from .gateware.parts.hadamard import HadamardTransform
 from .gateware.sampler import Sampler
 from .toolchain.measurement import SynthResult, synth
 
-__all__ = ["HadamardTransform", "Sampler", "SynthResult", "generate", "synth", "to_verilog"]
+__all__ = [
+    "HadamardTransform",
+    "Report",
+    "Sampler",
+    "SynthResult",
+    "generate",
+    "report",
+    "synth",
+    "to_verilog",
+]

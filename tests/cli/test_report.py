@@ -4,17 +4,21 @@ import json
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from circsense import Design, matrix
 from circsense.design.architectures import suitable
-from circsense_hw.datasheet.waveform import SIGNALS, one_frame
+from circsense.storage import records
+from circsense.storage.stored import StoredDesign
+from circsense_hw import generate, report
+from circsense_hw.datasheet.waveform import one_frame, wrapped
 from faults import no_tlast, plant
 
 
 @pytest.fixture
 def page(cli, monkeypatch):
-    monkeypatch.setattr("circsense_hw.datasheet.page._MOST_TRIALS", 5)
+    monkeypatch.setattr("circsense_hw.datasheet.theory._MOST_TRIALS", 5)
     monkeypatch.setattr("circsense.stimulus.scenes.DEFAULT_CLOCKS", 500)
     cli("generate kasami:m=4 -o core")
 
@@ -27,7 +31,9 @@ def page(cli, monkeypatch):
 
 def test_the_page_is_whole_in_itself(page):
     html = page()
-    assert all(link.startswith("data:") for link in re.findall(r'(?:src|href)="([^"]*)"', html))
+    assert all(
+        link.startswith("data:") for link in re.findall(r'(?:src|srcset|href)="([^"]*)"', html)
+    )
     assert html.count("<img") == 2 and "<script" not in html
     assert all(text in html for text in ("5/15", "m_axis_tlast", "<svg", "Bernoulli", ">y14<"))
 
@@ -36,7 +42,7 @@ def test_results_are_shown_only_for_the_verilog_they_were_run_on(cli, page):
     assert "PASS" not in page()
     cli("check core --sim amaranth")
     luts = json.loads(cli("synth core --target gowin --json").out)["luts"]
-    assert re.search(rf"(?s)PASS.*amaranth.*gowin</td><td>{luts}<", page())
+    assert re.search(rf"(?s)gowin</td><td>{luts}<.*PASS.*amaranth", page())
     cli("generate kasami:m=4 -o core --input-bits 11")
     assert not re.search("PASS|gowin", page())
     cli("check core --sim amaranth")
@@ -68,16 +74,106 @@ def test_the_users_own_report_is_not_overwritten(cli, page):
     assert Path("core/report.html").read_text() == "mine"
 
 
+def test_answers_come_first_and_theory_last_where_it_applies(page):
+    html = page()
+    order = ["Bits", "Shortest sample period", "Block diagram", "Ports", "<h2>Theory", "coherence"]
+    assert sorted(order, key=html.index) == order
+    assert f"{64 * 12 / (15 * 18):.2f}× fewer" in html
+    assert "does not apply" not in html and "vacuous" not in html
+    assert "sparsity always recovered" in html
+
+
+@pytest.mark.parametrize("narrowing", ["--output-bits 8", "--output-bits 8 --adaptive"])
+def test_no_exact_recovery_is_promised_of_narrowed_words(cli, page, narrowing):
+    cli(f"generate kasami:m=4 -o core {narrowing}")
+    html = page()
+    assert "always recovered" not in html and "Bernoulli" not in html and "narrows" in html
+
+
+def test_the_block_diagram_has_the_stages_of_this_core(cli, page):
+    def stages():
+        return re.findall(r'class="stage[^>]*><b>([^<:]*)', page())
+
+    assert stages() == ["Engine"]
+    options = "--scramble --output-bits 8 --adaptive --packets --channels 2 --sample-period 9"
+    cli(f"generate cyclic-devore:p=5,r=2 -o core --arch serial {options}")
+    assert stages() == ["FIFO", "Level", "Scramble", "Engine", "Narrow", "Packets"]
+
+
+def test_only_a_proof_that_names_its_file_counts_as_one(page):
+    stored = StoredDesign.load("core")
+    results = {"formal-a": {"file": "core/sampler.v"}, "formal-b": {}, "icarus": {"file": "v"}}
+    for name, file in results.items():
+        result = {"name": name, "passed": True, "detail": "", **file}
+        records.save(stored, f"check-{name}", records.fingerprint(stored), result)
+    assert report("core").proved == ("formal-a",)
+
+
+def test_a_signal_is_shown_before_and_after_with_its_true_error(page):
+    spikes = np.zeros((3, 64), int)
+    spikes[:, 9] = 700, -300, 5
+    np.save("spikes.npy", spikes.ravel())
+    exact = report("core", input="spikes.npy")
+    assert (exact.basis, exact.prdn) == ("identity", 0)
+    assert "before and after" in exact.path.read_text(encoding="utf-8")
+    with pytest.warns(UserWarning):
+        assert report("core", input="spikes.npy", basis="smooth").prdn > 10
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--scale 2", "--input"),
+        ("--input no.csv", "not exist"),
+        ("--input x.csv -o x.csv", "input"),
+    ],
+)
+def test_bad_input_writes_nothing(cli, page, flags, message):
+    Path("x.csv").write_text("1\n2\n")
+    ran = cli(f"report core {flags}")
+    assert ran.status == 2 and message in ran.err
+    assert not Path("core/report.html").exists() and Path("x.csv").read_text() == "1\n2\n"
+
+
+def test_a_model_without_a_core_has_a_page_in_which_its_path_is_text(cli):
+    np.save("<script>.npy", np.arange(12).reshape(2, 6))
+    generate(Design(matrix("<script>.npy")), "core")
+    html = report("core").path.read_text(encoding="utf-8")
+    assert "model alone" in html and "&lt;script&gt;.npy" in html
+    assert "<script" not in html and "Latency" not in html
+
+
+def test_a_released_ring_is_not_said_to_hold_its_input_in_reset(page, root):
+    folder = root / "tests/fixtures/format-1-folders/ring"
+    html = report(folder, "old.html").path.read_text(encoding="utf-8")
+    assert "stays high during a reset" in html and "low during a reset" not in html
+
+
 @pytest.mark.parametrize("spec", ["kasami:m=4", "cyclic-devore:p=5,r=2", "pn:m=2,rows=1"])
-def test_the_diagram_shows_the_latency(spec):
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"channels": 3},
+        {"output_bits": 5, "adaptive": True, "packets": True},
+        {"sample_period": 99},
+    ],
+)
+def test_the_diagram_shows_both_ends_of_both_streams_and_the_latency(spec, options):
     phi = matrix(spec)
-    for design in (Design(phi, arch=arch) for arch in suitable(phi)):
+    for arch in set(suitable(phi)) - ({"ring"} if "channels" in options else set()):
+        design = Design(phi, arch=arch, **options)
+        lines = wrapped(one_frame(design), 6)
+        assert all(sum(len(stretch.values) for stretch in line) <= 6 for line in lines)
         clocks = {
-            stretch.start + k: dict(zip(SIGNALS, values, strict=True))
-            for stretch in one_frame(design)
-            for k, values in enumerate(stretch.values)
+            stretch.start + k: ports
+            for line in lines
+            for stretch in line
+            for k, ports in enumerate(stretch.values)
         }
         last = max(k for k, ports in clocks.items() if ports["s_axis_tvalid"])
-        first = min(k for k, ports in clocks.items() if ports["m_axis_tvalid"])
+        offered = [k for k, ports in clocks.items() if ports["m_axis_tvalid"]]
         assert clocks[last]["s_axis_tdata"] == f"x{phi.columns - 1}"
-        assert first - last == design.latency and len(clocks) < 20
+        assert offered[0] - last == design.latency and len(clocks) < 30
+        assert clocks[offered[-1]]["m_axis_tlast"]
+        assert clocks[offered[-1]]["m_axis_tid"] == str(design.channels - 1)

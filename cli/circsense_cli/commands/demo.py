@@ -28,8 +28,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     import pywt
 
+    from circsense.plots import before_and_after, rendered
     from circsense.stimulus import scenes
-    from circsense_hw.datasheet.plots import ecg_plot
     from circsense_hw.emit.folder import generate
     from circsense_sim.benches import replay
     from circsense_sim.benches.simulators import best_simulator
@@ -60,6 +60,6 @@ def run(args: argparse.Namespace) -> int:
         recovered[f"{spec}: {rows} words for {_FRAME} samples, PRDN {error:.1f}%"] = signal.ravel()
 
     with replacing(args.output / "ecg.png") as stream:
-        stream.write(ecg_plot(ecg.ravel(), recovered))
+        stream.write(rendered(before_and_after(ecg, recovered)))
     print(f"Plot: {args.output / 'ecg.png'}")
     return 0

@@ -6,32 +6,30 @@ It shows the results of `check` and `synth` where they were run on the Verilog a
 import argparse
 from pathlib import Path
 
-from circsense import InputError
-from circsense.files.atomic import replacing, require_output
-from circsense.storage.stored import StoredDesign
-
 from .. import options
-
-_MARK = b'<meta name="generator" content="circsense'
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_folder(parser)
-    parser.add_argument(
-        "-o", "--output", type=Path, metavar="FILE", help="default: DIR/report.html"
-    )
+    add = parser.add_argument
+    add("-o", "--output", type=Path, metavar="FILE", help="default: DIR/report.html")
+    add("--input", type=Path, metavar="FILE", help="show the start of a signal before and after")
+    options.add_signal_options(parser)
+    add("--basis", metavar="B", help="as for `recover`; by default the best of a few")
+    add("--prior", metavar="FILE", type=Path, help="from `learn`, in place of a basis")
+    add("--noise", metavar="SIGMA", type=float, help="the signal's noise, in LSB rms")
+    add("--iq", action="store_true", help="channels 0 and 1 are the I and Q of tones")
 
 
 def run(args: argparse.Namespace) -> int:
-    stored = StoredDesign.load(args.folder)
-    path = args.output or stored.folder / "report.html"
-    require_output(path, stored.paths)
-    if not args.output and path.exists() and _MARK not in path.read_bytes():
-        raise InputError(f"{path} was not written by circsense; move it, or name a file with -o")
-    from circsense_hw.datasheet.page import datasheet
+    from circsense_hw import report
 
-    text = datasheet(stored)
-    with replacing(path) as stream:
-        stream.write(text.encode())
-    print(f"Datasheet: {path}")
+    decoding = {name: getattr(args, name) for name in ("basis", "prior", "noise", "iq")}
+    result = report(
+        args.folder, args.output, input=args.input, **options.signal_options(args), **decoding
+    )
+    if result.prdn is not None:
+        method = "the prior" if args.prior else f"--basis {result.basis}"
+        print(f"{args.input}: PRDN {result.prdn:.1f}% with {method}")
+    print(f"Datasheet: {result.path}")
     return 0

@@ -1,1 +1,5 @@
 """A core's HTML datasheet."""
+
+from .api import Report, report
+
+__all__ = ["Report", "report"]

@@ -1,53 +1,55 @@
 """A core's datasheet as one HTML page."""
 
-import base64
+from importlib.metadata import version
 
-import circsense
-from circsense import Matrix
-from circsense.common.limits import MAX_RANDOM_ENTRIES
-from circsense.storage import records
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from circsense.common.wording import counted
+from circsense.design.ports import ports
 from circsense.storage.stored import StoredDesign
 
-from ..emit.render import render
-from . import plots, waveform
+from . import plots, summary, waveform
+from .evidence import Evidence
+from .theory import theory
+from .trial import Trial
 
-# A trial costs about M² · N operations on the Bernoulli matrix; this allows some ten seconds.
-_CURVE_WORK = 1e10
-_MOST_TRIALS, _LEAST_TRIALS = 100, 10
+_RESET_RULE = "s_axis_tready is low during a reset"
 
 
-def datasheet(stored: StoredDesign) -> str:
-    design, matrix = stored.design, stored.design.matrix
-    drawable = matrix.columns <= waveform.MAX_COLUMNS
-    return render(
-        "datasheet.html",
-        design,
-        package="circsense_hw.datasheet",
-        digest=records.verilog_digest(stored),
-        edited=not records.verilog_is_untouched(stored),
-        matrix_picture=_data_url(plots.matrix_plot(matrix)),
-        figures=circsense.analyze(matrix).figures,
-        signals=waveform.SIGNALS,
-        stretches=waveform.one_frame(design) if drawable else [],
-        curve=_curve(matrix),
-        checks=records.current(stored, "check", {"name", "passed", "detail"}),
-        syntheses=records.current(
-            stored, "synth", {"target", "luts", "ffs", "brams", "fmax_mhz", "shortage"}
-        ),
+def datasheet(stored: StoredDesign, evidence: Evidence, trial: Trial | None) -> str:
+    design = stored.design
+    environment = Environment(
+        loader=PackageLoader("circsense_hw.datasheet"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"counted": counted, "wrapped": waveform.wrapped}
+    return environment.get_template("datasheet.html.j2").render(
+        design=design,
+        version=version("circsense"),
+        clock_mhz=stored.clock_mhz,
+        answers=list(summary.answers(design, stored.clock_mhz, evidence)),
+        stages=list(summary.stages(design)),
+        evidence=evidence,
+        trial=trial,
+        trial_pictures=plots.signal_plots(trial) if trial else [],
+        ports=ports(design),
+        rules=_rules(stored) if design.has_core else [],
+        signals=waveform.signals(design),
+        stretches=waveform.one_frame(design) if design.has_core else [],
+        theory=theory(design),
     )
 
 
-def _curve(matrix: Matrix) -> dict[str, object] | None:
-    """OMP on the matrix and on Bernoulli; None where even a few trials would take minutes."""
-    rows, columns = matrix.shape
-    trials = min(_MOST_TRIALS, max(_LEAST_TRIALS, int(_CURVE_WORK / (rows * rows * columns))))
-    if rows * columns > MAX_RANDOM_ENTRIES or trials * rows * rows * columns > 40 * _CURVE_WORK:
-        return None
-    own = circsense.recovery_curve(matrix, trials=trials)
-    peer = circsense.matrix(f"bernoulli:rows={rows},columns={columns}")
-    curves = {matrix.spec: own, "Bernoulli": circsense.recovery_curve(peer, own, trials=trials)}
-    return {"picture": _data_url(plots.recovery_plot(curves)), "trials": trials}
-
-
-def _data_url(png: bytes) -> str:
-    return "data:image/png;base64," + base64.b64encode(png).decode()
+def _rules(stored: StoredDesign) -> list[str]:
+    design = stored.design
+    rules = design.timing.sentences(design.sample_period)
+    if stored.format == 1 and not design.timing.startup:
+        older = (
+            "s_axis_tready stays high during a reset in this core from an earlier release, so "
+            "offer no sample then. Generating it again mends that."
+        )
+        return [older if rule.startswith(_RESET_RULE) else rule for rule in rules]
+    return rules

@@ -1,58 +1,71 @@
-"""Pictures, as PNG bytes."""
+"""The datasheet's pictures."""
 
-import io
+import base64
 from collections.abc import Mapping
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
-from numpy.typing import NDArray
 
-from circsense import Matrix
+from circsense import Matrix, prdn
+from circsense.plots import before_and_after, rendered
 
-_SHOWN_ROWS, _SHOWN_COLUMNS = 256, 768
+from .trial import Trial
 
-
-def _png(figure: Figure) -> bytes:
-    stream = io.BytesIO()
-    figure.savefig(stream, format="png", dpi=120, metadata={"Software": None})
-    return stream.getvalue()
+_SHOWN_ROWS, _SHOWN_COLUMNS = 128, 320
+_PHONE_INCHES = 4.4
 
 
-def ecg_plot(original: NDArray[Any], recovered: Mapping[str, NDArray[Any]]) -> bytes:
-    figure = Figure(figsize=(9, 1.9 * len(recovered) + 0.4), layout="constrained")
-    panels = figure.subplots(len(recovered), sharex=True, squeeze=False)[:, 0]
-    for axes, (title, signal) in zip(panels, recovered.items(), strict=True):
-        axes.plot(original, color="0.7", linewidth=3, label="input")
-        axes.plot(signal, color="C3", linewidth=0.9, label="recovered")
-        axes.set_title(title, fontsize=10, loc="left")
-        axes.set(ylabel="ADC counts", xlim=(0, len(original)))
-    panels[0].legend(loc="upper right", ncols=2, frameon=False)
-    panels[-1].set_xlabel("sample")
-    return _png(figure)
+class Picture(NamedTuple):
+    """Data URLs of one figure. It is laid out again for a phone, so that its text stays legible."""
+
+    wide: str
+    narrow: str
 
 
-def matrix_plot(matrix: Matrix) -> bytes:
+def _picture(figure: Figure) -> Picture:
+    wide = rendered(figure)
+    figure.set_figwidth(_PHONE_INCHES)
+    urls = (
+        f"data:image/png;base64,{base64.b64encode(png).decode()}"
+        for png in (wide, rendered(figure))
+    )
+    return Picture(*urls)
+
+
+def signal_plots(trial: Trial) -> list[Picture]:
+    """One for each channel."""
+    pictures = []
+    for channel, (before, after) in enumerate(zip(trial.before, trial.after, strict=True)):
+        title = (
+            f"Channel {channel}: " * (len(trial.before) > 1) + f"PRDN {prdn(before, after):.1f}%"
+        )
+        pictures.append(_picture(before_and_after(before, {title: after})))
+    return pictures
+
+
+def matrix_plot(matrix: Matrix) -> Picture:
     """The matrix, or its top left corner if an entry would be smaller than a pixel."""
     entries = matrix.take(np.arange(min(matrix.columns, _SHOWN_COLUMNS)))[:_SHOWN_ROWS]
     rows, columns = entries.shape
-    figure = Figure(figsize=(8, min(max(7.2 * rows / columns, 0.8), 4) + 0.9), layout="constrained")
+    figure = Figure(figsize=(9, min(max(8 * rows / columns, 0.8), 2) + 0.9), layout="constrained")
     axes = figure.subplots()
-    axes.imshow(entries, cmap="RdBu", vmin=-1.2, vmax=1.2, interpolation="none", aspect="auto")
-    part = "" if entries.shape == matrix.shape else f"; the first {rows} × {columns} entries"
-    axes.set_title(f"blue +1, red −1, white 0{part}", fontsize=10, loc="left")
+    limit = 1.2 * max(1, np.abs(entries).max())
+    axes.imshow(entries, cmap="RdBu", vmin=-limit, vmax=limit, interpolation="none", aspect="auto")
+    part = "" if entries.shape == matrix.shape else f"; the first {rows} × {columns}"
+    axes.set_title(f"blue +, red −, white 0{part}", fontsize=10, loc="left")
     axes.set(xlabel="column", ylabel="row")
-    axes.locator_params(integer=True)
-    return _png(figure)
+    axes.locator_params(integer=True, min_n_ticks=1)
+    return _picture(figure)
 
 
-def recovery_plot(curves: Mapping[str, Mapping[int, float]]) -> bytes:
-    figure = Figure(figsize=(8, 3), layout="constrained")
+def recovery_plot(curves: Mapping[str, Mapping[int, float]]) -> Picture:
+    figure = Figure(figsize=(9, 2.8), layout="constrained")
     axes = figure.subplots()
     for (label, curve), style in zip(curves.items(), ["o-", "s--"], strict=False):
         axes.plot(list(curve), [100 * share for share in curve.values()], style, label=label)
     axes.set(xlabel="nonzero samples in a frame", ylabel="recovered (%)", ylim=(-3, 103))
-    axes.locator_params("x", integer=True)
+    axes.locator_params("x", integer=True, min_n_ticks=1)
     axes.grid(alpha=0.3)
     axes.legend()
-    return _png(figure)
+    return _picture(figure)

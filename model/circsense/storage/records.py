@@ -2,6 +2,7 @@
 
 import json
 import warnings
+from collections.abc import Mapping
 from typing import Any
 
 from ..common.errors import InputError
@@ -11,6 +12,8 @@ from .design_folder import digest
 from .stored import StoredDesign
 
 FOLDER = "results"
+
+Keys = Mapping[str, type | tuple[type, ...]]
 
 
 def verilog_digest(stored: StoredDesign) -> str:
@@ -39,14 +42,16 @@ def save(stored: StoredDesign, name: str, subject: str, record: dict[str, Any]) 
         warnings.warn(f"the result was not kept for `report`: {error.strerror}", stacklevel=2)
 
 
-def current(stored: StoredDesign, prefix: str, keys: set[str]) -> list[dict[str, Any]]:
+def current(stored: StoredDesign, prefix: str, keys: Keys) -> list[dict[str, Any]]:
     """The whole records named `prefix`-… that are about the Verilog as it is now."""
     subject, found = fingerprint(stored), []
     for path in sorted((stored.folder / FOLDER).glob(f"{prefix}-*.json")):
         try:
             record = json.loads(path.read_bytes())
-        except ValueError:
+        except (ValueError, RecursionError, OSError):
             continue
-        if isinstance(record, dict) and record.get("subject") == subject and keys <= set(record):
+        if not isinstance(record, dict) or record.get("subject") != subject:
+            continue
+        if all(key in record and isinstance(record[key], kind) for key, kind in keys.items()):
             found.append(record)
     return found

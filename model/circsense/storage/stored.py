@@ -1,5 +1,6 @@
 """A design in its folder."""
 
+import re
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -29,6 +30,15 @@ class StoredDesign:
     @property
     def verilog(self) -> Path:
         return self.folder / f"{self.design.name}.v"
+
+    @property
+    def clock_mhz(self) -> float:
+        """The design's clock. Format 1 has it only in the constraints."""
+        constraints = self.verilog.with_suffix(".lpf")
+        if self.format == 1 and constraints.is_file():
+            stated = re.search(rb'FREQUENCY PORT "clk" (\d+\.?\d*) MHZ', constraints.read_bytes())
+            return float(stated[1]) if stated else self.design.clock_mhz
+        return self.design.clock_mhz
 
     @property
     def paths(self) -> list[Path]:

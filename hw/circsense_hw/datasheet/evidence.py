@@ -1,0 +1,105 @@
+"""What is known of the Verilog as it is now: its checks, and its size."""
+
+from dataclasses import dataclass
+from types import NoneType
+from typing import Any
+
+from circsense import Design
+from circsense.design.estimates import PARTS, Part, estimate
+from circsense.storage import records
+from circsense.storage.stored import StoredDesign
+
+_PROOF = "formal-"
+_CHECK_KEYS: records.Keys = {"name": str, "passed": bool, "detail": str}
+_SYNTH_KEYS: records.Keys = {
+    "target": str,
+    "luts": int,
+    "ffs": int,
+    "brams": int,
+    "fmax_mhz": (float, int, NoneType),
+    "shortage": (str, NoneType),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Size:
+    """A core on one target. An estimate has no `ffs`."""
+
+    target: str
+    luts: int
+    brams: int
+    ffs: int | None = None
+    fmax_mhz: float | None = None
+    shortage: str | None = None
+
+    @property
+    def measured(self) -> bool:
+        return self.ffs is not None
+
+    @property
+    def part(self) -> Part | None:
+        return PARTS.get(self.target)
+
+    @property
+    def share(self) -> float | None:
+        """Of the scarcer resource, where the target is one part and not a family."""
+        part = self.part
+        return max(self.luts / part.luts, self.brams / part.brams) if part else None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evidence:
+    """`sizes` has the one to quote first. A design without a core has no evidence."""
+
+    digest: str = ""
+    edited: bool = False
+    checks: tuple[dict[str, Any], ...] = ()
+    sizes: tuple[Size, ...] = ()
+
+    @staticmethod
+    def of(stored: StoredDesign) -> "Evidence":
+        if not stored.design.has_core:
+            return Evidence()
+        runs = records.current(stored, "synth", _SYNTH_KEYS)
+        measured = [Size(**{key: run[key] for key in _SYNTH_KEYS}) for run in runs]
+        return Evidence(
+            digest=records.verilog_digest(stored),
+            edited=not records.verilog_is_untouched(stored),
+            checks=tuple(records.current(stored, "check", _CHECK_KEYS)),
+            sizes=_with_estimates(stored.design, measured),
+        )
+
+    @property
+    def failed(self) -> tuple[str, ...]:
+        return tuple(check["name"] for check in self.checks if not check["passed"])
+
+    @property
+    def proved(self) -> tuple[str, ...]:
+        """A result that names no file is from a release in which some proofs were bounded."""
+        return tuple(
+            check["name"]
+            for check in self.checks
+            if check["passed"] and check["name"].startswith(_PROOF) and check.get("file")
+        )
+
+    @property
+    def simulated(self) -> tuple[str, ...]:
+        passed = (check["name"] for check in self.checks if check["passed"])
+        return tuple(name for name in passed if not name.startswith(_PROOF))
+
+
+def _with_estimates(design: Design, measured: list[Size]) -> tuple[Size, ...]:
+    wanted = [design.target] if design.target else [] if measured else list(PARTS)
+    sizes = list(measured)
+    for target in wanted:
+        if all(size.target != target for size in measured):
+            guess = estimate(design.pipeline, design.arch, target)
+            sizes.append(Size(target=target, luts=guess.luts, brams=guess.brams))
+
+    def rank(size: Size) -> tuple[bool, bool, bool, float]:
+        """The design's own target, or else the smallest part that it fits."""
+        fits = not size.shortage and (size.share or 0) <= 1
+        smallest = size.part.luts if size.part and fits else size.share or 0
+        return size.target != design.target, not fits, size.part is None, smallest
+
+    return tuple(sorted(sizes, key=rank))

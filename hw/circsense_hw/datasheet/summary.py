@@ -1,0 +1,134 @@
+"""The answers that lead the datasheet, and the stages of its block diagram."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from circsense import Design
+from circsense.common.wording import counted, listed
+from circsense.design.architectures import serial_steps
+from circsense.matrices.table import TableMatrix
+
+from .evidence import Evidence, Size
+
+
+class Item(NamedTuple):
+    """A card or a block: what it is about, the answer, and the small print."""
+
+    title: str
+    answer: str
+    detail: str = ""
+    bad: bool = False
+
+
+def is_narrowed(design: Design) -> bool:
+    """Whether the words can differ from the exact sums."""
+    return bool(design.output_shift or design.can_saturate or design.max_shift)
+
+
+def answers(design: Design, clock_mhz: float, evidence: Evidence) -> Iterator[Item]:
+    rows, columns = design.matrix.shape
+    sign = "signed" if design.input_signed else "unsigned"
+    each = f", on each of {design.channels} channels" * (design.channels > 1)
+    yield Item(
+        "In", f"{columns} × {counted(design.input_bits, 'bit')}", f"{sign} samples a frame{each}"
+    )
+    yield Item("Out", f"{rows} × {counted(design.output_bits, 'bit')}", _output(design))
+    ratio = design.bit_ratio
+    answer = f"{ratio:.2f}× fewer" if ratio >= 1 else f"{1 / ratio:.2f}× more"
+    detail = f"{design.frame_bits} leave for {columns * design.input_bits} that enter"
+    yield Item("Bits", answer, f"{detail}: {design.frame_bits / columns:.3g} a sample")
+    if not design.has_core:
+        return
+    timing = design.timing
+    shortest, item = timing.shortest_period, "samples" if design.lanes == 1 else "transfers"
+    speed = _per_second(timing.samples_per_clock * clock_mhz * 1e6)
+    shared = ", all channels together" * (design.channels > 1)
+    yield Item("Rate", timing.rate, f"{speed} at {clock_mhz:g} MHz{shared}")
+    built = f"; built for {design.sample_period}" if design.sample_period else ""
+    detail = f"between the {item} of a source that cannot wait{built}"
+    yield Item("Shortest sample period", counted(shortest, "clock"), detail)
+    first = "byte" if design.packets else "word"
+    detail = f"from a frame's last sample to its first {first}"
+    yield Item("Latency", counted(design.latency, "clock"), detail)
+    yield _size(evidence.sizes[0], clock_mhz)
+    yield _standing(f"{design.name}.v", evidence)
+
+
+def _output(design: Design) -> str:
+    words = "exact words a frame"
+    if design.adaptive:
+        words = "words a frame, with its own shift and level; none saturates"
+    elif is_narrowed(design):
+        may = "they may saturate" if design.can_saturate else "none saturates"
+        words = f"words a frame, rounded after a shift of {design.output_shift}; {may}"
+    packet = design.pipeline.packet
+    return f"{words}; sent as a packet of {packet.size} bytes" if packet else words
+
+
+def _per_second(rate: float) -> str:
+    scale, prefix = next(
+        ((s, p) for s, p in ((1e9, "G"), (1e6, "M"), (1e3, "k")) if rate >= s), (1, "")
+    )
+    return f"{rate / scale:.4g} {prefix}S/s"
+
+
+def _size(size: Size, clock_mhz: float) -> Item:
+    about = "" if size.measured else "about "
+    counts = f"{about}{counted(size.luts, 'LUT')} and {counted(size.brams, 'block RAM')}"
+    detail = f"{counts}, {'synthesised' if size.measured else 'estimated'}"
+    slow = size.fmax_mhz is not None and size.fmax_mhz < clock_mhz
+    if size.fmax_mhz is not None:
+        detail += f"; Fmax {size.fmax_mhz:g} MHz" + f", which misses {clock_mhz:g}" * slow
+    if size.shortage:
+        return Item("Share of the part", f"does not fit {size.target}", size.shortage, bad=True)
+    if size.share is None:
+        return Item("Size", f"{counted(size.luts, 'LUT')} on {size.target}", detail)
+    answer = f"{about}{size.share:.0%} of {size.target}"
+    return Item("Share of the part", answer, detail, bad=slow or size.share > 1)
+
+
+def _standing(file: str, evidence: Evidence) -> Item:
+    title = f"Proved of {file}"
+    claims = [name.removeprefix("formal-") for name in evidence.proved]
+    simulated = f"passed in {listed(evidence.simulated, 'and')}" if evidence.simulated else ""
+    if evidence.failed:
+        answer = f"{counted(len(evidence.failed), 'check')} failed"
+        return Item(title, answer, listed(evidence.failed, "and"), bad=True)
+    if claims:
+        detail = "; ".join(filter(None, [listed(claims, "and"), simulated]))
+        return Item(title, counted(len(claims), "claim"), detail)
+    return Item(title, "nothing yet", "; ".join(filter(None, [simulated, "run check --formal"])))
+
+
+def stages(design: Design) -> Iterator[Item]:
+    """The blocks between the two streams, for only the options that this design has."""
+    bits, matrix = design.output_bits, design.matrix
+    if design.has_core and design.timing.fifo:
+        depth = counted(design.timing.fifo, "sample" if design.lanes == 1 else "transfer")
+        yield Item("FIFO", depth, "holds what comes while the engine pauses")
+    if design.adaptive:
+        yield Item("Level", "x − x[0]", "takes out each frame's offset")
+    if matrix.scramble:
+        yield Item("Scramble", "±x", "negates a fixed half of the samples")
+    shared = [f"{design.channels} channels"] * (design.channels > 1)
+    shared += [f"{design.lanes} lanes"] * (design.lanes > 1)
+    detail = "; ".join([_engine(design), *shared, f"sums of {design.exact_bits} bits"])
+    yield Item(f"Engine: {design.arch}" if design.has_core else "Product", "y = Φx", detail)
+    if design.adaptive:
+        yield Item("Narrow", "y >> S", f"the least S that fits the frame in {counted(bits, 'bit')}")
+    elif design.rounded:
+        yield Item("Narrow", f"y >> {design.output_shift}", f"rounds to {counted(bits, 'bit')}")
+    if packet := design.pipeline.packet:
+        parts = f"{packet.header_bytes} of header, {packet.word_bytes} of words, and a CRC"
+        yield Item("Packets", f"{packet.size} bytes", parts)
+
+
+def _engine(design: Design) -> str:
+    if design.arch == "serial":
+        rom = ", from a ROM of the matrix" * isinstance(design.matrix, TableMatrix)
+        return f"one adder, {counted(serial_steps(design.matrix), 'step')} a sample{rom}"
+    return {
+        "ring": "an accumulator for each row",
+        "walsh": "a fast Walsh-Hadamard transform of each block",
+        "banked": "an adder and a RAM for each group of rows",
+    }.get(design.arch, "in the model alone")
