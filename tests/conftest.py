@@ -1,5 +1,6 @@
 import os
 import shlex
+import shutil
 import subprocess
 from pathlib import Path
 from typing import NamedTuple
@@ -68,3 +69,9 @@ def icarus():
 
     if best_simulator(0) != "icarus":
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Icarus Verilog is not installed")
+
+
+@pytest.fixture
+def ghdl():
+    if not shutil.which("ghdl"):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("GHDL is not installed")

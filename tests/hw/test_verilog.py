@@ -44,6 +44,9 @@ def test_nothing_that_vendor_tools_reject_is_emitted(folders, name):
     assert not re.search(r"\bcase[zx]?\b", code), "empty or incomplete case statements"
     assert not re.search(r"\[-1:0\]|\{ *\}|\b0'[bhd]", code), "zero-width signals"
     assert not re.search(r"\b(assert|assume|src|top)\b", code)
+    attributes = set(re.findall(r"\(\* (.*) \*\)\n *(\w+)", code))
+    spellings = 'no_rw_check = 1, ramstyle = "no_rw_check", syn_ramstyle = "no_rw_check"'
+    assert attributes == ({(spellings, "reg")} if re.search(r"\] <= ", code) else set())
     for module in re.findall(r"(?ms)^module .*?^endmodule", code):
         assert re.match(rf"module {name}(__\w+)?\(", module)
         assert re.search(r"\b(assign|always)\b", module), "an empty module"

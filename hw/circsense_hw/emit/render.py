@@ -1,5 +1,7 @@
 """Text files about a design, from templates."""
 
+import os
+import shlex
 from functools import cache
 from importlib.metadata import version
 
@@ -11,7 +13,7 @@ from circsense.design.ports import ports, reset_name
 
 @cache
 def _environment(package: str) -> Environment:
-    return Environment(
+    environment = Environment(
         loader=ChoiceLoader([PackageLoader(package), PackageLoader("circsense_constraints", ".")]),
         autoescape=select_autoescape(["html.j2"]),
         undefined=StrictUndefined,
@@ -19,6 +21,23 @@ def _environment(package: str) -> Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
+    environment.filters["comment"] = _comment
+    return environment
+
+
+def _comment(text: str) -> str:
+    """Text for a line comment: one line of ASCII, whose odd bytes are written as \\xNN."""
+    escaped = (chr(b) if 32 <= b < 127 and b != 92 else f"\\x{b:02x}" for b in os.fsencode(text))
+    return "".join(escaped).replace("*/", "*\\x2f").replace("/*", "/\\x2a")
+
+
+def _one_line_command(design: Design) -> str:
+    """The command that makes the design, with a path that needs escapes quoted as $'…'."""
+    spec, command = design.matrix.spec, design.command()
+    if _comment(spec) == spec:
+        return command
+    escaped = _comment(spec).replace("'", "\\x27")
+    return command.replace(shlex.quote(spec), f"$'{escaped}'", 1)
 
 
 def render(
@@ -26,17 +45,17 @@ def render(
 ) -> str:
     """Fill `<template>.j2` from the package's templates or from the constraints.
 
-    The only text of the user's in a design is its name and its spec, and both were held to letters,
-    digits and a few marks when it was made.
+    A design's name is an identifier, but its spec may be any path: pass that through `comment`.
     """
     source = _environment(package).get_template(f"{template}.j2")
-    return source.render(
-        design=design,
-        name=design.name,
-        matrix=design.matrix,
-        timing=design.timing,
-        ports=ports(design),
-        reset=reset_name(design),
-        version=version("circsense"),
-        **values,
-    )
+    shared = {
+        "design": design,
+        "command": _one_line_command(design),
+        "name": design.name,
+        "matrix": design.matrix,
+        "timing": design.timing,
+        "ports": ports(design),
+        "reset": reset_name(design),
+        "version": version("circsense"),
+    }
+    return source.render(shared | values)

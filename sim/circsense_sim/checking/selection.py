@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from circsense import InputError
-from circsense.design.record import FILE_NAME
+from circsense.design.record import FILE_NAME, FORMAT
 from circsense.stimulus import scenes
 from circsense.stimulus.frames import Frames
 from circsense.stimulus.vectors import Vectors
@@ -75,6 +75,13 @@ class Selection:
         prove = self.formal and not self.rtl
         if prove:
             stream.require_tools()
+        if self.stored.format == 1:
+            warnings.warn(
+                f"{verilog} is from an earlier release, whose s_axis_tready may be high during a "
+                "reset, so that a sample is acknowledged and dropped; the check allows that, and "
+                "generating again with the command in its header mends it",
+                stacklevel=1,
+            )
         if self.netlist:
             vectors = self._vectors(replay.NETLIST_CLOCKS)
             # A netlist costs Icarus about ten times as much a clock.
@@ -86,7 +93,8 @@ class Selection:
             yield from stream.check_formal(design, verilog)
 
     def _vectors(self, clocks: int | None = None) -> Vectors:
-        return scenes.build(self.stored.design, seed=self.seed, own=self.own, clocks=clocks)
+        design, legacy = self.stored.design, self.stored.format == 1
+        return scenes.build(design, seed=self.seed, own=self.own, clocks=clocks, legacy=legacy)
 
     def _simulate(self) -> Outcome:
         stored, vectors = self.stored, self._vectors()
@@ -107,4 +115,5 @@ class Selection:
             )
         outcome = replay.check_source(stored.design, vectors, self.waves)
         # The source is built from the design's record, and never reads the Verilog.
-        return replace(outcome, about_the_verilog=untouched, file=str(stored.folder / FILE_NAME))
+        same = untouched and stored.format == FORMAT
+        return replace(outcome, about_the_verilog=same, file=str(stored.folder / FILE_NAME))
