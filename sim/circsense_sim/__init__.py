@@ -8,14 +8,16 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from .checking.api import check
+    from .foreign.scoreboard import Scoreboard
     from .results.outcome import CheckResult, Outcome
 
-__all__ = ["CheckResult", "Outcome", "check"]
+__all__ = ["CheckResult", "Outcome", "Scoreboard", "check"]
 
 # Imported on first use: a bench needs no Amaranth, and a check may have no cocotb.
 _MODULES = {
     "CheckResult": "results.outcome",
     "Outcome": "results.outcome",
+    "Scoreboard": "foreign.scoreboard",
     "check": "checking.api",
 }
 

@@ -25,7 +25,7 @@ ROLES = {
     "m_axis_tuser": "output",
     "m_axis_tid": "output",
 }
-_REQUIRED = ("clk", "s_axis_tdata", "s_axis_tvalid", "m_axis_tdata", "m_axis_tvalid")
+REQUIRED = ("clk", "s_axis_tdata", "s_axis_tvalid", "m_axis_tdata", "m_axis_tvalid")
 _BUSES = ("s_axis_tdata", "m_axis_tdata", "m_axis_tuser", "m_axis_tid")
 _CONTROLS = {
     "clk": r"a?(clk|clock)",
@@ -161,7 +161,7 @@ def _stream_port(
 
 
 def _require_ports(top: str, pins: Sequence[Pin], ports: Mapping[str, Pin]) -> None:
-    missing = [ours for ours in _REQUIRED if ours not in ports]
+    missing = [ours for ours in REQUIRED if ours not in ports]
     missing += ["rst"] * (not {"rst", "rst_n"} & set(ports))
     if missing:
         low = ", or rst_n=NAME if it is active low" * ("rst" in missing)

@@ -21,6 +21,10 @@ _READ = "circsense_has_read_the_design"
 _NUMBER = re.compile(r"[-+]?(\d[\d_]*(\.\d+)?([eE][-+]?\d+)?|\d*'[sS]?[bodhBODH][0-9a-fA-F_xXzZ]+)")
 
 
+class Unreadable(ToolError):
+    """None of Yosys's readers takes the sources."""
+
+
 @dataclass(frozen=True)
 class Staged:
     """Verilog `files` in `folder`, which is also where their includes and data files are.
@@ -96,7 +100,7 @@ class Staged:
             logs.append(log)
             if "parameter named" in log or "for defparam" in log:  # slang would let that pass
                 break
-        raise ToolError(
+        raise Unreadable(
             f"Yosys cannot read {self.origins[self.files[0]]}: "
             f"{self.restore(tools.first_errors(logs[0]))}; {self.mend(logs[0])}"
         )

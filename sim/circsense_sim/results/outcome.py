@@ -24,12 +24,21 @@ class Outcome:
         return f"{'PASS' if self.passed else 'FAIL'} {self.name}: {first}{subject}{newline}{rest}"
 
     @property
+    def answer(self) -> str:
+        """A simulation has passed or failed. A claim is proved, refuted or not proved."""
+        if not self.name.startswith("formal-"):
+            return "passed" if self.passed else "failed"
+        if self.passed:
+            return "proved"
+        return "refuted" if self.detail.startswith("refuted") else "not proved"
+
+    @property
     def record_name(self) -> str:
         """A failure is kept apart, so that a pass on other stimulus does not erase it."""
         return f"check-{self.name}" + ("" if self.passed else "-failed")
 
     def record(self) -> dict[str, object]:
-        return {"name": self.name, "passed": self.passed, "file": self.file, "detail": self.detail}
+        return {key: getattr(self, key) for key in ("name", "passed", "answer", "file", "detail")}
 
 
 @dataclass(frozen=True)
