@@ -1,7 +1,8 @@
-"""List the matrices that have hardware and fit a frame length.
+"""List the designs that fit a frame length, or give your signal the least error at a bit ratio.
 
-The lowest coherence comes first, and each has the `generate` command to paste. With --input, a few
-frames of your signal are sampled and recovered with each. Exit status 1 means that nothing fits.
+With --columns, the matrices come lowest coherence first. With --input and --ratio, matrices, frame
+lengths and word widths are tried on the signal, for about a minute. With SPEC, only those that do
+better at its size are listed. Exit status 1 means that nothing fits.
 """
 
 import argparse
@@ -10,110 +11,116 @@ from dataclasses import asdict
 from pathlib import Path
 
 import circsense
-from circsense import Candidate, InputError
-from circsense.files import read_signal
-from circsense.planning import best_guarantee, nearest_budget
+from circsense import Candidate
+from circsense.design.estimates import PARTS
+from circsense.planning import advice
 
-from ..options import add_signal_options
+from ..options import add_signal_options, signal_options
 from ..terminal import notice, print_table
+
+# The flags that are keywords of `plan` under their own names.
+_KEYWORDS = (
+    *("matrix", "ratio", "max_rows", "sparsity", "input_bits", "channels", "lanes"),
+    *("sample_period", "target", "basis", "prior", "noise", "iq", "jobs"),
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--columns", metavar="N", type=int, required=True, help="samples in a frame"
+    add = parser.add_argument
+    add("matrix", metavar="SPEC", nargs="?", help="a matrix, or a matrix file, to do better than")
+    add("--columns", metavar="N", type=int, help="samples in a frame")
+    add("--ratio", metavar="R", type=float, help="send at least R times fewer bits than come in")
+    add("--max-rows", metavar="M", type=int, help="the most words in a frame (default: N − 1)")
+    add("--sparsity", metavar="K", type=int, help="keep matrices proved to recover K nonzeros")
+    add("--jobs", metavar="J", type=int, help="the most processes (default: one a core)")
+    add("--json", action="store_true", help="print JSON instead of a table")
+
+    add = parser.add_argument_group("the front end, as for `generate`").add_argument
+    add("--input-bits", metavar="W", type=int, help="default: 12, or more if --input needs it")
+    add("--unsigned", action="store_true", help="samples are offset binary")
+    add("--channels", metavar="C", type=int, help="default: 1, or one for each --channel")
+    add("--lanes", metavar="P", type=int, help="samples a transfer")
+    add(
+        "--sample-period", metavar="K", type=int, help="keep cores that take a transfer in K clocks"
     )
-    parser.add_argument(
-        "--max-rows", metavar="M", type=int, help="the most words in a frame (default: N − 1)"
-    )
-    parser.add_argument(
-        "--sparsity", metavar="K", type=int, help="keep matrices proved to recover K nonzeros"
-    )
-    parser.add_argument(
-        "--input-bits",
-        metavar="W",
-        type=int,
-        help="the width of a sample (default: 12, or more if --input needs it)",
-    )
-    parser.add_argument("--unsigned", action="store_true", help="samples are offset binary")
-    parser.add_argument("--input", metavar="FILE", type=Path, help="a signal to try each matrix on")
-    parser.add_argument(
+    add("--target", metavar="T", help=f"keep cores that should fit: {', '.join(PARTS)}")
+
+    signal = parser.add_argument_group("your signal, and how `recover` is to decode it")
+    add = signal.add_argument
+    add("--input", metavar="FILE", type=Path, help="a signal to try each design on")
+    add_signal_options(signal)  # type: ignore[arg-type]
+    add(
         "--basis",
         metavar="B",
-        help="where the signal is sparse: identity (which needs no --scramble), dct, or a wavelet "
-        "such as db4",
+        help="identity (which needs no --scramble), smooth, tones, dct, or a wavelet such as db4; "
+        "--ratio finds the best of the first three",
     )
-    add_signal_options(parser)
-    parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
+    add("--prior", metavar="FILE", type=Path, help="from `learn`")
+    add("--noise", metavar="SIGMA", type=float, help="of the input, in LSB rms")
+    add("--iq", action="store_true", help="channels 0 and 1 are I and Q of tones")
 
 
 def run(args: argparse.Namespace) -> int:
-    signal = None
-    if args.input is not None:
-        signal = read_signal(args.input, channel=args.channel, scale=args.scale)
-        if args.basis is None:
-            notice("recovering in the identity basis; for a smooth signal add --basis db4")
-    elif args.channel is not None or args.scale is not None:
-        raise InputError("--channel and --scale describe a file; give it with --input FILE")
+    keywords = {key: value for key in _KEYWORDS if (value := getattr(args, key)) is not None}
     candidates = circsense.plan(
         args.columns,
-        max_rows=args.max_rows,
-        sparsity=args.sparsity,
-        input_bits=args.input_bits,
         input_signed=not args.unsigned,
-        basis=args.basis,
-        signal=signal,
+        signal=args.input,
         progress=True,
+        **signal_options(args),
+        **keywords,
     )
+    if args.input and not (args.basis or args.prior or args.iq or args.ratio):
+        notice("recovered in the identity basis; for a smooth signal add --basis smooth")
     if args.json:
         print(json.dumps([asdict(c) for c in candidates], indent=2, allow_nan=False))
     elif candidates:
-        _print(candidates, args.basis)
+        _print(candidates, args)
     if not candidates:
-        notice(f"nothing fits; {_nearest(args)}")
+        notice(f"nothing fits; {advice(args.columns, keywords)}")
     return 0 if candidates else 1
 
 
-def _print(candidates: list[Candidate], basis: str | None) -> None:
-    rows = [_cells(number, candidate) for number, candidate in enumerate(candidates, 1)]
+def _print(candidates: list[Candidate], args: argparse.Namespace) -> None:
+    best = candidates[0]
+    labels = ["given" if c.given else number for number, c in enumerate(candidates, 1)]
+    rows = [{"#": label, **_cells(c)} for label, c in zip(labels, candidates, strict=True)]
     print_table([list(rows[0]), *(list(row.values()) for row in rows)])
-    scope = "typical signals may have several times as many"
-    if basis not in (None, "identity"):
-        scope = f"nothing is guaranteed of {basis} coefficients"
-    print(
-        f"\nsparsity: nonzero samples always recovered; {scope}."
-        "\nsamples, bits: compression, in over out. Rates: samples per clock; * is the default.\n"
-    )
-    print_table([(number, c.command) for number, c in enumerate(candidates, 1)])
+    print()
+    if best.given:
+        print("No matrix of this size does better.")
+    if best.prdn is not None and best.decimation_prdn is not None:
+        verdict = "less than any of these" if best.decimation_prdn < best.prdn else "more than #1"
+        print(
+            f"Filtering and decimating by {args.ratio:g} gives {best.decimation_prdn:.1f}% on the "
+            f"same samples: {verdict}.\nbits: {best.input_bits}-bit samples in, over packets out.",
+            end=" ",
+        )
+    else:
+        scope = "typical signals may have several times as many"
+        if args.prior or args.iq or args.basis not in (None, "identity"):
+            scope = "nothing is guaranteed in another basis"
+        print(f"sparsity: nonzero samples always recovered; {scope}.")
+        print("samples, bits: compression, in over out.", end=" ")
+    print("Rates: samples per clock; * is the default.\n")
+    print_table([(label, c.command) for label, c in zip(labels, candidates, strict=True)])
+    if best.recover_command:
+        print(f"\nThen: {best.recover_command}")
 
 
-def _cells(number: int, c: Candidate) -> dict[str, object]:
+def _cells(c: Candidate) -> dict[str, object]:
     rates = (f"{name}{'*' * (name == c.arch)} {rate:.2g}" for name, rate in c.architectures.items())
-    return {
-        "#": number,
-        "matrix": c.matrix,
+    shape = {"columns": c.columns, "rows": c.rows, "word bits": c.output_bits}
+    theory = {
         "rows": c.rows,
         "coherence": f"{'' if c.coherence_exact else '≤ '}{c.coherence:.4f}",
         "sparsity": c.guaranteed_sparsity,
         "samples": f"{c.sample_compression:.2f}×",
+    }
+    return {
+        "matrix": c.matrix,
+        **(shape if c.adaptive else theory),
         "bits": f"{'' if c.output_bits_exact else '≈ '}{c.bit_compression:.2f}×",
         **({} if c.prdn is None else {"error (PRDN)": f"{c.prdn:.1f}%"}),
-        "architectures and rates": ", ".join(rates),
+        "architectures and rates": ", ".join(rates) or "none",
     }
-
-
-def _nearest(args: argparse.Namespace) -> str:
-    """How to relax each limit, as little as possible, so that something fits."""
-    budget = nearest_budget(args.columns, args.sparsity)
-    options = [("--max-rows", budget, budget, args.sparsity)] if budget else []
-    if guarantee := best_guarantee(args.columns, args.max_rows):
-        options.append(("--sparsity", guarantee, args.max_rows, guarantee))
-    mends = []
-    for flag, value, max_rows, sparsity in options:
-        best = circsense.plan(args.columns, max_rows=max_rows, sparsity=sparsity)[0]
-        mends.append(
-            f"{best.matrix} ({best.rows} rows, guaranteed sparsity {best.guaranteed_sparsity}) "
-            f"with {flag} {value}"
-        )
-    if not mends:
-        return "no matrix guarantees that sparsity, so lower --sparsity and raise --max-rows"
-    return f"the nearest is {', or '.join(mends)}"

@@ -1,33 +1,38 @@
 """What `plan` says of one matrix."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from ..analysis.coherence import Coherence, guaranteed_sparsity
 from ..design import Design
-from ..design.architectures import ARCHITECTURES, suitable
-from ..design.choice import choose
+from ..design.choice import MODEL_ONLY, choose
 from ..design.pipeline import Pipeline
 from ..design.words import signed_bits
 from ..matrices import Matrix
+from ..matrices.table import TableMatrix
+from .front_end import FrontEnd
 from .search import weigh
 
-DEFAULT_BITS = 12
 _MAX_EXACT_WIDTH_WORK = 1 << 21
 
 
 @dataclass(frozen=True, kw_only=True)
 class Candidate:
-    """One matrix that has hardware and fits.
+    """One matrix that has hardware and fits, or the one that was given to compare.
 
     Attributes:
         matrix: its spec.
         coherence: exact, or an upper bound where `coherence_exact` is false.
-        guaranteed_sparsity: every signal with this many nonzeros is recovered.
-        output_bits: the width of an exact word; estimated where `output_bits_exact` is false.
-        sample_compression, bit_compression: what goes in over what comes out.
+        guaranteed_sparsity: every signal with this many nonzeros is recovered from exact words.
+        output_bits: the width of a word; estimated where `output_bits_exact` is false.
+        adaptive: whether the words are adaptive and in packets, and not exact.
+        sample_compression, bit_compression: what goes in over what comes out, packets included.
         architectures: the samples per clock of each that suits it; `arch` is the default one.
+        given: whether it is the matrix that `plan` was asked to compare.
         prdn: the recovery error on the given signal, in percent.
+        decimation_prdn: that of filtering and decimating by the wanted ratio, on the same samples.
         command: the command line that generates the core.
+        recover_command: the one that recovers the signal as it was tried.
     """
 
     matrix: str
@@ -40,45 +45,82 @@ class Candidate:
     input_bits: int
     output_bits: int
     output_bits_exact: bool
+    adaptive: bool = False
     sample_compression: float
     bit_compression: float
     arch: str
     architectures: dict[str, float]
+    given: bool = False
     prdn: float | None = None
+    decimation_prdn: float | None = None
     command: str
+    recover_command: str | None = None
 
 
-def describe(phi: Matrix, bits: int, signed: bool) -> Candidate:
-    merit = weigh(phi.spec, phi.columns)
-    exact = phi.product_work <= _MAX_EXACT_WIDTH_WORK
-    if exact:
-        output_bits = Design(phi, input_bits=bits, input_signed=signed).output_bits
-    else:  # as if the nonzeros were spread evenly over the rows, half of them negative
-        weight = math.ceil(phi.columns * phi.column_weight / phi.rows)
-        output_bits = signed_bits(0, (weight << bits - 1) - 1)
-    options = [
-        f"--columns {phi.columns}",
-        *["--scramble"] * phi.scramble,
-        *[f"--input-bits {bits}"] * (bits != DEFAULT_BITS),
-        *["--unsigned"] * (not signed),
-    ]
+def model_of(phi: Matrix, front: FrontEnd, word_bits: int | None) -> Design:
+    """A design with a candidate's words, free of the demands that might rule its core out."""
+    return Design(
+        phi,
+        input_bits=front.input_bits,
+        input_signed=front.input_signed,
+        output_bits=word_bits,
+        adaptive=word_bits is not None,
+        packets=word_bits is not None,
+        channels=front.channels,
+    )
+
+
+def describe(
+    phi: Matrix, front: FrontEnd, word_bits: int | None = None, *, given: bool = False
+) -> Candidate | None:
+    """With exact words, or adaptive ones in packets. None if no core suits the front end."""
+    exact = word_bits is not None or given or phi.product_work <= _MAX_EXACT_WIDTH_WORK
+    pipeline = _pipeline(phi, front, word_bits) if exact else _estimated_pipeline(phi, front)
+    rates = front.rates(pipeline)
+    if not rates and not given:
+        return None
+    if isinstance(phi, TableMatrix):
+        coherence = Coherence.of(phi)
+    else:
+        coherence = weigh(phi.spec, phi.columns).coherence
+    frame_bits = 8 * pipeline.packet.size if pipeline.packet else phi.rows * pipeline.word_bits
+    narrowing = [f"--output-bits {word_bits} --adaptive --packets"] * (word_bits is not None)
     return Candidate(
         matrix=phi.spec,
         rows=phi.rows,
         columns=phi.columns,
         scramble=phi.scramble,
-        coherence=merit.coherence.value,
-        coherence_exact=merit.coherence.exact,
-        guaranteed_sparsity=merit.sparsity,
-        input_bits=bits,
-        output_bits=output_bits,
+        coherence=coherence.value,
+        coherence_exact=coherence.exact,
+        guaranteed_sparsity=guaranteed_sparsity(phi, coherence),
+        input_bits=front.input_bits,
+        output_bits=pipeline.word_bits,
         output_bits_exact=exact,
+        adaptive=pipeline.adaptive,
         sample_compression=phi.columns / phi.rows,
-        bit_compression=phi.columns * bits / (phi.rows * output_bits),
-        arch=choose(Pipeline(matrix=phi), "auto"),
-        architectures={
-            name: ARCHITECTURES[name].timing(Pipeline(matrix=phi)).samples_per_clock
-            for name in suitable(phi)
-        },
-        command=f"circsense generate {phi.spec} {' '.join(options)} -o core",
+        bit_compression=phi.columns * front.input_bits / frame_bits,
+        arch=choose(pipeline, "auto", front.target) if rates else MODEL_ONLY,
+        architectures=rates,
+        given=given,
+        command=front.command(phi, *narrowing),
+    )
+
+
+def _pipeline(phi: Matrix, front: FrontEnd, word_bits: int | None) -> Pipeline:
+    design = model_of(phi, front, word_bits)
+    return replace(design.pipeline, lanes=front.lanes, sample_period=front.sample_period)
+
+
+def _estimated_pipeline(phi: Matrix, front: FrontEnd) -> Pipeline:
+    """As if the nonzeros were spread evenly over the rows, half of them negative."""
+    weight = math.ceil(phi.columns * phi.column_weight / phi.rows)
+    bits = signed_bits(0, (weight << front.input_bits - 1) - 1)
+    return Pipeline(
+        matrix=phi,
+        input_bits=front.input_bits,
+        sum_bits=bits,
+        word_bits=bits,
+        channels=front.channels,
+        lanes=front.lanes,
+        sample_period=front.sample_period,
     )

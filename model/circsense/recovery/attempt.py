@@ -52,9 +52,10 @@ class Attempt:
         sizes = np.abs(result.x)
         nonzeros = int(np.count_nonzero(sizes > _NEGLIGIBLE * sizes.max()))
         x = system.samples(result.x, reading.y)
-        # Half as many columns as words seldom fit by chance, nor do whole numbers.
+        # M/2 columns seldom fit exactly by chance, nor do whole numbers. Within noise, M/3 do not.
         whole = self._identity and np.abs(x - np.round(x)).max() < _NEGLIGIBLE
-        vouched = nonzeros <= max(holdout.rank // 2, 1) or (whole and nonzeros < holdout.rank)
+        few = max(system.count // (3 if allowed else 2), 1)
+        vouched = nonzeros <= few or (whole and nonzeros < holdout.rank)
         return Fit(
             x=x,
             converged=result.converged and system.count > 0,

@@ -76,7 +76,10 @@ class Decoder:
     def _frame(self, fit: Fit, reading: Reading) -> Frame:
         matrix, x = self._design.matrix, fit.x
         if reading.first is not None and not self._row_sums.any():
-            x = x + (reading.first - x[0])  # only the level tells the offset
+            # Only the level tells the offset. Spikes stay on zero unless it is clearly another.
+            doubt = math.hypot(self._options.noise, reading.variance**0.5 / (matrix.norm or 1))
+            if self._options.basis != "identity" or abs(reading.first - x[0]) > 5 * doubt:
+                x = x + (reading.first - x[0])
         x = np.clip(x, *self._design.input_range)
         whole = np.round(x) + 0.0  # the sum turns −0 into 0
         if not reading.variance and (matrix @ whole == reading.y)[reading.kept].all():

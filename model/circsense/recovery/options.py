@@ -1,6 +1,7 @@
 """The options of `recover`, checked, and the method that they choose."""
 
 import numbers
+import shlex
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,12 +24,13 @@ class Options:
     noise: float = 0.0
     iq: bool = False
     prior: Prior | None = None
+    prior_file: str = "prior.npz"
 
     @staticmethod
     def of(basis: str | None, prior: Prior | Location | None, **rest: Any) -> "Options":
         """From `recover`'s arguments, where the prior may be a file and implies the basis."""
         if prior is not None and not isinstance(prior, Prior):
-            prior = Prior.load(prior)
+            prior, rest["prior_file"] = Prior.load(prior), str(prior)
         default = "identity" if prior is None else "smooth"
         return Options(basis=default if basis is None else basis, prior=prior, **rest)
 
@@ -51,6 +53,13 @@ class Options:
     @property
     def flag(self) -> str:
         return f"--basis {self.basis}" if self.prior is None else "--prior"
+
+    @property
+    def flags(self) -> str:
+        """As the command line has them, for the options that `plan` takes."""
+        prior = [shlex.quote(self.prior_file)] * (self.prior is not None)
+        noise = [f"--noise {self.noise:g}"] * bool(self.noise)
+        return " ".join([self.flag, *prior, *noise, *["--iq"] * self.iq])
 
     def method(self, design: Design) -> GaussianMethod | SparseMethod | ToneMethod:
         matrix, noise = design.matrix, float(self.noise)

@@ -1,7 +1,9 @@
 """Decoding one frame in a basis: which decoders to try, and which answer to believe.
 
-The sparsest fit that explains the words is taken if it spares most of them. Otherwise it must
-have a lower estimated error than the last and most general attempt.
+The answer is the sparsest fit that spares enough words to vouch for it, or else the last and most
+general attempt. Structured columns can be dependent in small sets, the more so if they have few
+nonzeros, so only a very sparse fit ends the search early. Held-out words cannot choose among such
+fits, which all explain them; they judge the answer.
 """
 
 from dataclasses import dataclass, replace
@@ -48,34 +50,28 @@ class SparseMethod:
         self._system = lru_cache(maxsize=8)(System)
 
     def fit(self, reading: Reading, holdout: Holdout, channel: int) -> Fit:
-        sparsest = None
+        vouched: list[_Tried] = []
         for decoder in self._decoders:
             # Spikes may stand on zero or on an offset. The guarantees are for zero.
             for free_level in (False, True) if self._identity else (True,):
-                attempt = self._plan(decoder, free_level, holdout, sparsest)
+                attempt = self._plan(decoder, free_level, reading)
                 last = _Tried(attempt, self._run(attempt, reading, holdout, trial=False))
-                if not last.fit.converged or last.fit.choices is None:
-                    continue
-                if not free_level and self._is_guaranteed(last.fit, reading):
-                    return last.fit
-                if sparsest is None or last.fit.freedom < sparsest.fit.freedom:
-                    sparsest = last
-            # Structured columns can be dependent in small sets, so ℓ1 may yet find a sparser fit.
-            if sparsest and sparsest.fit.freedom <= holdout.rank / 4:
-                return self._with_trial(sparsest, reading, holdout)
-        if sparsest and (sparsest is last or holdout.is_exact(sparsest.fit, reading)):
-            return self._with_trial(sparsest, reading, holdout)
-        finalists = [self._with_trial(one, reading, holdout) for one in (sparsest, last) if one]
-        return min(finalists, key=lambda fit: holdout.error(fit, reading))
+                if last.fit.converged and last.fit.choices is not None:
+                    if not free_level and self._is_guaranteed(last.fit, reading):
+                        return last.fit
+                    vouched.append(last)
+                    if last.fit.freedom <= self._matrix.column_weight / 4:
+                        break
+            if any(tried.fit.freedom <= reading.kept.sum() / 4 for tried in vouched):
+                break
+        sparsest = min(vouched, key=lambda tried: tried.fit.freedom, default=last)
+        return self._with_trial(sparsest, reading, holdout)
 
-    def _plan(
-        self, decoder: str, free_level: bool, holdout: Holdout, rival: _Tried | None
-    ) -> Attempt:
+    def _plan(self, decoder: str, free_level: bool, reading: Reading) -> Attempt:
         limit = self._sparsity
         if limit is None and decoder != self._decoders[-1]:
-            # Past half of the words a greedy fit vouches for nothing, and ℓ1 is still to come.
-            useful = rival.fit.freedom if rival else holdout.kept.sum() // 2
-            limit = min(max(1, int(useful)), self._most)
+            # ℓ1 is still to come, so a pursuit need go no further than it could be vouched for.
+            limit = min(max(1, int(reading.kept.sum()) // 2), self._most)
         return Attempt(
             basis=self._basis,
             decoder=decoder,

@@ -27,6 +27,7 @@ MAX_TONES = 64
 _USUAL_TONES = 24
 _OVERSAMPLING = 8
 _STEPS = 8
+_PATIENCE = 10  # tones that are added on trust, while much of the signal is unexplained
 _FALSE_ALARMS = 1e-3
 
 
@@ -94,30 +95,24 @@ class _Search:
         self._precision = 1e-24 * float(np.linalg.norm(y)) ** 2
 
     def grow(self, frequencies: Array, limit: int) -> _Tones:
-        tones = self._refined(frequencies)
+        """Add tones to those at `frequencies` for as long as they explain more than chance."""
+        best = found = self._refined(frequencies)
         threshold = 2 * math.log(self._system.columns / _FALSE_ALARMS)
-        while (count := len(tones.frequencies)) < limit and tones.misfit > self._precision:
-            spare = self._count - 3 * (count + 1)
-            if spare < self._count / 4:
+        for count in range(len(frequencies) + 1, limit + 1):
+            spare = self._count - 3 * count
+            if spare < self._count / 4 or best.misfit <= self._precision:
                 break
-            # Among several equal tones and few words, one alone may not stand out.
-            more = self._added(tones)
-            steps = (
-                [more, self._added(more)]
-                if count + 2 <= limit and spare > self._count / 2
-                else [more]
-            )
-            for step, found in enumerate(steps, 1):
-                left = max(found.misfit, spare * self._variance, self._precision)
-                if (
-                    spare * math.log1p(max(tones.misfit - found.misfit, 0) / left)
-                    > step * threshold
-                ):
-                    tones = found
-                    break
-            else:
+            found = self._added(found)
+            left = max(found.misfit, spare * self._variance, self._precision)
+            evidence = spare * math.log1p(max(best.misfit - found.misfit, 0) / left)
+            unproved = count - len(best.frequencies)
+            # Among several equal tones and few words, one alone does not stand out.
+            patience = _PATIENCE if best.misfit > 0.01 * (self._target @ self._target) else 2
+            if evidence > unproved * threshold:
+                best = found
+            elif unproved >= patience:
                 break
-        return tones
+        return best
 
     def synthesize(self, tones: _Tones) -> Array:
         x = self._waves(tones.frequencies) @ tones.amplitudes
