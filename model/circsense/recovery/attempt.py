@@ -52,8 +52,8 @@ class Attempt:
         sizes = np.abs(result.x)
         nonzeros = int(np.count_nonzero(sizes > _NEGLIGIBLE * sizes.max()))
         x = system.samples(result.x, reading.y)
-        # M/2 columns seldom fit exactly by chance, nor do whole numbers. Within noise, M/3 do not.
-        whole = self._identity and np.abs(x - np.round(x)).max() < _NEGLIGIBLE
+        # M/2 columns seldom fit exactly by chance, nor do whole numbers; within noise, M/3.
+        whole = self._identity and not allowed and np.abs(x - np.round(x)).max() < _NEGLIGIBLE
         few = max(system.count // (3 if allowed else 2), 1)
         vouched = nonzeros <= few or (whole and nonzeros < holdout.rank)
         return Fit(

@@ -1,18 +1,17 @@
 """`recover_file`: what the `recover` command does, in the same memory for a file of any length."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from itertools import islice
 from os import PathLike
 from pathlib import Path
-from typing import Any, cast
 
 import numpy as np
 
 from ..common.arrays import Array
 from ..common.errors import InputError, require_path
-from ..common.progress import tracked
+from ..common.progress import counting
 from ..design import Design
 from ..files import require_table_output, stream_measurements, write_rows
 from ..files.atomic import replacing, require_output
@@ -87,8 +86,11 @@ def recover_file(
     options = Options.of(basis, prior, decoder=decoder, sparsity=sparsity, noise=noise, iq=iq)
     chunks = stream_measurements(source, design, channel=channel)
     tally = Tally(design, options)
-    with closing(decoded(design, options, chunks, tally, jobs)) as frames:
-        sets = _sets(tracked(cast(Any, frames), "frame", progress), design.channels)
+    with (
+        counting(None, "frame", progress) as advance,
+        closing(decoded(design, options, chunks, tally, jobs)) as frames,
+    ):
+        sets = _sets(frames, design.channels, advance)
         if picture is not None:
             sets = _plotted(sets, tally, picture)
         write_rows(target, sets if design.channels == 1 else (x.T for x in sets))
@@ -113,11 +115,14 @@ def _require_plot(path: Path, inputs: list[Path]) -> Path:
     return path
 
 
-def _sets(frames: Iterable[Frame], channels: int) -> Iterator[Array]:
+def _sets(
+    frames: Iterable[Frame], channels: int, advance: Callable[[int], object]
+) -> Iterator[Array]:
     """One frame of every channel, as channels × N."""
     source = iter(frames)
     while taken := list(islice(source, channels)):
         yield np.array([frame.x for frame in taken])
+        advance(1)
 
 
 def _plotted(sets: Iterator[Array], tally: Tally, path: Path) -> Iterator[Array]:
