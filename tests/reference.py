@@ -80,3 +80,13 @@ def coherence(phi):
     gram = np.abs(unit.conj().T @ unit)
     np.fill_diagonal(gram, 0)
     return gram.max()
+
+
+def adaptive(phi, x, bits):
+    """The shift, the level and the words of one frame."""
+    level = int(x[0])
+    y = [sum(int(a) * (int(v) - level) for a, v in zip(row, x, strict=True)) for row in phi]
+    shift = 0
+    while not all(-(2 ** (bits - 1)) <= v // 2**shift < 2 ** (bits - 1) for v in y):
+        shift += 1
+    return [shift, level, *(v // 2**shift for v in y)]

@@ -22,8 +22,13 @@ def received():
 
 def test_the_uart_carries_the_product(received):
     phi = reference.cyclic_devore(13, 2)[:, :512] * reference.scramble(512)
-    assert np.array_equal(list(host.frames(received)), ECG @ phi.T)
-    assert np.array_equal(list(host.frames(received[100:])), ECG[1:] @ phi.T)
+    packets = np.frombuffer(received, np.int8).reshape(2, 177)
+    assert packets[:, 5:-3].tolist() == [reference.adaptive(phi, x, 8)[2:] for x in ECG]
+
+
+def test_a_host_that_starts_late_finds_the_next_packet(received):
+    (frame,) = host.recovered(received[100:])
+    assert np.linalg.norm(frame - ECG[1]) < 0.1 * np.linalg.norm(ECG[1] - ECG[1].mean())
 
 
 def test_the_host_recovers_the_ecg_from_a_serial_port(received, tmp_path):
@@ -42,7 +47,7 @@ def test_the_host_recovers_the_ecg_from_a_serial_port(received, tmp_path):
     errors = [
         np.linalg.norm(order - ECG) / np.linalg.norm(ECG - ECG.mean()) for order in (x, x[::-1])
     ]
-    assert min(errors) < 0.14
+    assert min(errors) < 0.1
 
 
 def test_the_bitstream_builds_and_meets_timing(tmp_path):

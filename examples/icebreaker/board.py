@@ -1,4 +1,4 @@
-"""An iCEBreaker that samples an ECG and sends the measurements over its USB UART.
+"""An iCEBreaker that samples an ECG and sends its packets over its USB UART.
 
 The board has no ADC, so a ROM plays the ECG. To use a real one, replace `Player`.
 """
@@ -11,10 +11,7 @@ from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
 from circsense_hw import Sampler
-from link import BAUD, BYTES_PER_WORD, DESIGN
-
-CLOCK_HZ = 12_000_000
-SAMPLE_HZ = 360
+from link import BAUD, CLOCK_HZ, DESIGN, SAMPLE_HZ
 
 
 class Player(wiring.Component):
@@ -42,19 +39,16 @@ class Player(wiring.Component):
 
 
 class Transmitter(wiring.Component):
-    """Sends each word as link.py says: 8 data bits, no parity, one stop bit."""
+    """Sends each byte with 8 data bits, no parity and one stop bit."""
 
-    def __init__(self, words: stream.Signature, divisor: int) -> None:
+    def __init__(self, packets: stream.Signature, divisor: int) -> None:
         self._divisor = divisor
-        super().__init__({"i": In(words), "tx": Out(1, init=1)})
+        super().__init__({"i": In(packets), "tx": Out(1, init=1)})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        word = Signal(7 * BYTES_PER_WORD)
-        m.d.comb += word.eq(self.i.payload.data)
-        flags = [0] * (BYTES_PER_WORD - 1) + [self.i.payload.last]
-        line = Cat(Cat(0, word.word_select(k, 7), flag, 1) for k, flag in enumerate(flags))
-        bits = Signal(len(line))  # still to send; the last stop bit is the highest one
+        line = Cat(0, self.i.payload.data, 1)
+        bits = Signal(len(line))  # still to send; the stop bit is the highest one
         timer = Signal(range(self._divisor))
         m.d.sync += timer.eq(timer + 1)
         with m.If(timer == self._divisor - 1):
@@ -66,7 +60,7 @@ class Transmitter(wiring.Component):
 
 
 class Board(wiring.Component):
-    """The ports are the pins of constraints/icebreaker.pcf. The LED changes with every frame."""
+    """The ports are the pins of constraints/icebreaker.pcf. The LED changes with every packet."""
 
     clk: In(1)
     button_n: In(1, init=1)

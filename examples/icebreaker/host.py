@@ -1,7 +1,7 @@
-"""Read measurements from the board and recover the ECG: `python host.py PORT -o ecg.csv`."""
+"""Read packets from the board and recover the ECG: `python host.py PORT -o ecg.csv`."""
 
 import argparse
-from collections.abc import Iterable, Iterator
+import tempfile
 from itertools import islice
 from pathlib import Path
 
@@ -9,20 +9,17 @@ import numpy as np
 import serial
 
 import circsense
-from link import BAUD, BYTES_PER_WORD, DESIGN
+from circsense.files import read_measurements
+from link import BAUD, DESIGN, PACKET_BYTES
 
 
-def frames(stream: Iterable[int]) -> Iterator[np.ndarray]:
-    """The words of each whole frame in a stream of bytes. A cut or damaged frame is passed over."""
-    sign = 1 << 7 * BYTES_PER_WORD - 1
-    pending: list[int] = []
-    for byte in stream:
-        pending.append(byte & 0x7F)
-        if byte & 0x80:
-            if len(pending) == DESIGN.matrix.rows * BYTES_PER_WORD:
-                words = np.reshape(pending, (-1, BYTES_PER_WORD)) @ 128 ** np.arange(BYTES_PER_WORD)
-                yield (words ^ sign) - sign
-            pending = []
+def recovered(received: bytes) -> np.ndarray:
+    """A row for each frame in these bytes, wherever they begin; NaN for one that was damaged."""
+    with tempfile.TemporaryDirectory() as folder:
+        capture = Path(folder, "uart.bin")
+        capture.write_bytes(received)
+        rows = read_measurements(capture, DESIGN)
+    return circsense.recover(DESIGN, rows, basis="smooth").x
 
 
 def main(argv: list[str] | None = None) -> None:
@@ -35,15 +32,15 @@ def main(argv: list[str] | None = None) -> None:
         parser.error("--frames must be at least 1")
     try:
         with serial.Serial(args.port, BAUD, timeout=5) as port:
-            received = (byte[0] for byte in iter(port.read, b""))
-            words = list(islice(frames(received), args.frames))
+            # Listening may begin just after the first byte of a packet.
+            wanted = (args.frames + 1) * PACKET_BYTES - 1
+            frames = recovered(b"".join(islice(iter(port.read, b""), wanted)))
     except serial.SerialException as error:
         parser.error(f"{error}; check the port's name and its permissions")
-    if not words:
-        parser.error(f"no whole frame came from {args.port}; is the board programmed?")
-    signal = circsense.recover(DESIGN, words, basis="db4").x
-    np.savetxt(args.output, signal.ravel(), fmt="%.2f")
-    print(f"{args.output}: {signal.size} samples from {len(words)} frames")
+    except circsense.InputError:
+        parser.error(f"no whole packet came from {args.port}; is the board programmed?")
+    np.savetxt(args.output, frames.ravel(), fmt="%.2f")
+    print(f"{args.output}: {frames.size} samples")
 
 
 if __name__ == "__main__":

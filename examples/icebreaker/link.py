@@ -1,17 +1,18 @@
-"""What the board and the host agree on: the design, and how its words cross the UART.
-
-A word is sent as three bytes of seven bits, lowest first. Bit 7 is set in the very last byte of a
-frame, so a host that starts listening at any moment finds the next frame.
-"""
+"""What the board and the host agree on: the design, and the speed of the UART."""
 
 import circsense
 
+CLOCK_HZ = 12_000_000
+SAMPLE_HZ = 360
 BAUD = 115_200
-BYTES_PER_WORD = 3
 
 DESIGN = circsense.Design(
     circsense.matrix("cyclic-devore:p=13,r=2", columns=512, scramble=True),
-    arch="serial",
     input_bits=12,
+    output_bits=8,
+    adaptive=True,
+    packets=True,
+    sample_period=CLOCK_HZ // SAMPLE_HZ,
+    target="ice40-up5k",
 )
-assert DESIGN.output_bits <= 7 * BYTES_PER_WORD
+PACKET_BYTES = DESIGN.frame_bits // 8

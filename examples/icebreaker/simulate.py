@@ -1,15 +1,13 @@
 """Simulate the board from its ROM to its TX pin, and recover the ECG as the host would."""
 
-from itertools import islice
-
 import pywt
 from amaranth import ClockDomain, Module
 from amaranth.sim import Simulator, SimulatorContext
 
 import circsense
 from board import Board
-from host import frames
-from link import BYTES_PER_WORD, DESIGN
+from host import recovered
+from link import DESIGN, PACKET_BYTES
 
 DIVISOR = 2  # the UART and the sample rate are sped up; all else is as on the board
 
@@ -36,16 +34,18 @@ def received_bytes(frame_count: int) -> bytes:
     simulator.add_clock(1e-6, domain="pin")
     simulator.add_testbench(uart, background=True)
     for millisecond in range(1, 20 * (frame_count + 1)):
-        if len(received) < frame_count * DESIGN.matrix.rows * BYTES_PER_WORD:
+        if len(received) < frame_count * PACKET_BYTES:
             simulator.run_until(millisecond * 1e-3)
     return bytes(received)
 
 
 def main() -> None:
     ecg = pywt.data.ecg().reshape(-1, DESIGN.matrix.columns)
-    words = list(islice(frames(received_bytes(len(ecg))), len(ecg)))
-    signal = circsense.recover(DESIGN, words, basis="db4").x
-    print(f"{len(words)} frames crossed the UART; error (PRDN) {circsense.prdn(ecg, signal):.1f}%")
+    received = received_bytes(len(ecg))
+    error = circsense.prdn(ecg, recovered(received))
+    print(
+        f"{ecg.size} samples crossed the UART in {len(received)} bytes; error (PRDN) {error:.1f}%"
+    )
 
 
 if __name__ == "__main__":

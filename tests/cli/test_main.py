@@ -33,5 +33,7 @@ def test_the_demo_recovers_the_ecg_from_both_simulated_cores(cli, monkeypatch):
     assert ran.status == 0 and ran.out.count("PASS") == 2
     assert [Path(path).is_file() for path in re.findall("Verilog: (.*)", ran.out)] == [True] * 2
     cyclic, bch = map(float, re.findall(r"PRDN\) ([\d.]+)%", ran.out))
-    assert 0 < cyclic < 14 and 0 < bch < 8
+    assert 0 < cyclic < 8 and 0 < bch < 9
+    assert Path("build/demo/cyclic_devore.bin").stat().st_size == 2 * 177
+    assert "4.3 times fewer bits" in ran.out
     assert Path("build/demo/ecg.png").read_bytes().startswith(b"\x89PNG")

@@ -9,10 +9,11 @@ from amaranth.sim import Simulator
 from scipy.linalg import hadamard
 
 import reference
-from circsense import Design, matrix
-from circsense_hw import HadamardTransform, Sampler
+from circsense_hw import HadamardTransform
 from circsense_hw.gateware.parts.counter import Counter
 from circsense_hw.gateware.parts.lfsr import Rotation
+from circsense_hw.gateware.parts.parallel_hadamard import ParallelHadamard
+from circsense_hw.gateware.parts.shuffle import Shuffle
 
 
 def simulate(component, *benches):
@@ -81,30 +82,44 @@ def test_the_transform_is_scipys_hadamard_matrix_whatever_the_gaps(shape, order)
     assert list(seen) == [k + dut.latency for k, word in enumerate(words) if word is not None]
 
 
-@pytest.mark.parametrize("arch", ["ring", "walsh", "banked", "serial"])
-def test_a_sampler_multiplies_by_the_papers_matrix_on_amaranth_streams(arch):
-    spec, phi = ("gold:m=3", reference.code(0xB, 0xD, 18))
-    if arch == "banked":
-        spec, phi = ("cyclic-devore:p=3,r=2", reference.cyclic_devore(3, 2))
-    dut = Sampler(Design(matrix(spec, 18, scramble=True), arch=arch))
-    frames = np.random.default_rng(0).integers(-2048, 2048, (3, 18))
-    words = []
+@pytest.mark.parametrize(("order", "lanes"), [(1, 2), (3, 8), (4, 2), (7, 4)])
+def test_the_parallel_transform_is_scipys_hadamard_matrix_in_its_own_order(order, lanes):
+    size, dut = 2**order, ParallelHadamard(signed(6), order=order, lanes=lanes)
+    blocks = np.random.default_rng(order).integers(-32, 32, (4, size))
+    blocks[0] = -32
+    clocks = []
+    for block, gap in zip(blocks, [0, 1, 5, 3 * size], strict=True):
+        clocks += block.reshape(-1, lanes).tolist() + [None] * gap
+    seen = []
 
-    async def source(ctx):
-        ctx.set(dut.i.valid, 1)
-        for sample in frames.ravel().tolist():
-            ctx.set(dut.i.payload, sample)
-            await ctx.tick().until(dut.i.ready)
-        ctx.set(dut.i.valid, 0)
+    async def bench(ctx):
+        for words in clocks:
+            ctx.set(dut.i_valid, words is not None)
+            ctx.set(dut.i, words or [7] * lanes)
+            seen.extend(ctx.get(dut.o) if ctx.get(dut.o_valid) else [])
+            await ctx.tick()
 
-    async def sink(ctx):
-        ctx.set(dut.o.ready, 1)
-        async for *_, valid, word in ctx.tick().sample(dut.o.valid, dut.o.payload):
-            words.extend([(word.data, word.last)] * valid)
-            if next(clocks) == 800:
-                return
+    simulate(dut, bench)
+    bins = [dut.bin_at(place) for place in range(size)]
+    assert sorted(bins) == list(range(size))
+    assert seen == (blocks @ hadamard(size))[:, bins].ravel().tolist()
 
-    clocks = iter(range(801))
-    simulate(dut, source, sink)
-    expected = frames * reference.scramble(18) @ phi.T
-    assert words == [(y, t == len(phi) - 1) for row in expected.tolist() for t, y in enumerate(row)]
+
+@pytest.mark.parametrize(("steps", "lanes"), [(1, 2), (3, 4), (8, 8), (2, 16)])
+def test_a_shuffle_makes_any_permutation_whatever_the_gaps(steps, lanes):
+    rng, size = np.random.default_rng(lanes), steps * lanes
+    places, blocks = rng.permutation(size), rng.integers(256, size=(6, size), dtype=np.uint8)
+    dut, seen = Shuffle(8, lanes, places.tolist()), bytearray()
+    clocks = []
+    for k, words in enumerate(blocks.reshape(-1, lanes)):
+        clocks += [int.from_bytes(words, "little")] + [None] * (k > 3 * steps) * rng.integers(3)
+
+    async def bench(ctx):
+        for bus in clocks + [None] * (steps + dut.latency):
+            ctx.set(dut.i_valid, bus is not None)
+            ctx.set(dut.i, bus or 0)
+            seen.extend(ctx.get(dut.o).to_bytes(lanes, "little") * ctx.get(dut.o_valid))
+            await ctx.tick()
+
+    simulate(dut, bench)
+    assert np.array_equal(np.reshape(seen, (6, size))[:, places], blocks)

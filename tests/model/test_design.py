@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+import reference
 from circsense import Design, InputError, matrix
 from circsense.design.architectures import suitable
 from circsense.stimulus.cycle import CycleModel
@@ -107,3 +108,55 @@ def test_the_stated_rate_and_latency_are_what_the_cycle_model_does(spec, columns
 def test_bad_frames_are_refused(frames, message):
     with pytest.raises(InputError, match=message):
         Design(matrix("pn:m=2")).sample(frames)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_adaptive_rows_are_the_shift_the_level_and_the_floored_words(seed):
+    rng = np.random.default_rng(seed)
+    input_bits, bits = rng.choice([1, 7, 32]), int(rng.choice([1, 4, 8, 64]))
+    phi = matrix(["gold:m=3", "devore:q=3,r=2"][seed % 2], 20, scramble=seed % 3 > 0)
+    design = Design(
+        phi, input_bits=input_bits, input_signed=seed < 6, output_bits=bits, adaptive=True
+    )
+    frames = rng.integers(*design.input_range, (8, 20), endpoint=True) >> np.arange(8)[:, None] * 4
+    expected = [reference.adaptive(phi.dense(), frame, bits) for frame in frames]
+    assert design.sample(frames).tolist() == expected
+    assert design.sample(frames[0]).tolist() == expected[0]
+
+
+@pytest.mark.parametrize("spec", ["pn:m=3,rows=4", "devore:q=2,r=1", "ternary-hadamard:q=2,r=1"])
+def test_adaptive_sums_have_the_least_width_that_no_input_overflows(spec):
+    phi = matrix(spec, scramble=True)
+    design = Design(phi, input_bits=3, output_bits=1, adaptive=True)
+    corners = np.array(list(itertools.product((-4, 3), repeat=phi.columns)))
+    values = ((corners - corners[:, :1]) @ phi.dense().T).ravel().tolist()
+    assert fits(values, design.exact_bits) and not fits(values, design.exact_bits - 1)
+
+
+@pytest.mark.parametrize(
+    ("spec", "options", "arch"),
+    [
+        ("cyclic-devore:p=13,r=2", {"target": "ice40-up5k"}, "serial"),
+        ("cyclic-devore:p=13,r=2", {"target": "ecp5-25k"}, "banked"),
+        ("kasami:m=8", {"target": "ice40-up5k", "channels": 3}, "walsh"),
+    ],
+)
+def test_a_target_keeps_auto_to_what_should_fit(spec, options, arch):
+    assert Design(matrix(spec, 512, True), **options).arch == arch
+
+
+@pytest.mark.parametrize(
+    ("first", "options"),
+    [
+        ("kasami:m=6", {}),
+        (np.ones((2, 2)), {}),
+        (None, {"adaptive": "no"}),
+        (None, {"channels": 2.0}),
+        (None, {"clock_mhz": "fast"}),
+        (None, {"target": 5}),
+        (None, {"arch": None}),
+    ],
+)
+def test_a_wrong_type_is_an_input_error(first, options):
+    with pytest.raises(InputError):
+        Design(matrix("pn:m=3") if first is None else first, **options)

@@ -1,16 +1,16 @@
-"""Generate a cyclic DeVore and a BCH core, check both on an ECG, and recover the ECG."""
+"""Send an ECG through two simulated cores as packets, and recover it from those bytes."""
 
 import argparse
 from pathlib import Path
 
 import circsense
 from circsense import Design
+from circsense.files import read_measurements, write_rows
 from circsense.files.atomic import replacing
-from circsense.storage import records
 
 from .generate import summary
 
-_CORES = {"cyclic_devore": "cyclic-devore:p=13,r=2", "bch": "bch:m=8,i=3"}
+_CORES = {"cyclic_devore": "cyclic-devore:p=13,r=2", "bch": "bch:m=7,i=2"}
 _FRAME = 512
 
 
@@ -29,35 +29,31 @@ def run(args: argparse.Namespace) -> int:
     import pywt
 
     from circsense.plots import before_and_after, rendered
-    from circsense.stimulus import scenes
-    from circsense_hw.emit.folder import generate
-    from circsense_sim.benches import replay
-    from circsense_sim.benches.simulators import best_simulator
+    from circsense_hw import generate
+    from circsense_sim import check
 
     ecg = pywt.data.ecg().reshape(-1, _FRAME)
+    signal = args.output / "demo-ecg.csv"
+    write_rows(signal, [ecg.reshape(-1, 1)])
     recovered = {}
     for name, spec in _CORES.items():
-        design = Design(circsense.matrix(spec, columns=_FRAME, scramble=True), name=name)
+        phi = circsense.matrix(spec, columns=_FRAME, scramble=True)
+        design = Design(phi, name=name, output_bits=8, adaptive=True, packets=True)
         stored = generate(design, args.output / name)
         print(f"{summary(design, chosen=True)}\nVerilog: {stored.verilog}")
-
-        subject, vectors = records.fingerprint(stored), scenes.build(design, own=ecg)
-        if simulator := best_simulator(vectors.clocks):
-            outcome = replay.check_verilog(design, vectors, stored.verilog, simulator)
-        else:
-            outcome = replay.check_source(design, vectors)
-        print(outcome)
-        if not outcome.passed:
+        result = check(stored.folder, input=signal, on_outcome=print)
+        if not result.passed:
             return 1
-        records.save(stored, outcome.record_name, subject, outcome.record())
 
-        # The ECG's frames are the first out of the simulated core.
-        rows = design.matrix.rows
-        words = [outcome.words[k * rows : (k + 1) * rows] for k in range(len(ecg))]
-        signal = circsense.recover(design, words, basis="db4").x
-        error = circsense.prdn(ecg, signal)
-        print(f"ECG recovered from the simulated core's words: error (PRDN) {error:.1f}%\n")
-        recovered[f"{spec}: {rows} words for {_FRAME} samples, PRDN {error:.1f}%"] = signal.ravel()
+        # The ECG's packets are the first bytes out of the simulated core.
+        capture, size = args.output / f"{name}.bin", len(ecg) * design.frame_bits // 8
+        with replacing(capture) as stream:
+            stream.write(bytes(byte % 256 for byte in result.outcomes[0].words[:size]))
+        x = circsense.recover(design, read_measurements(capture, design), basis="smooth").x
+        ratio = ecg.size * design.input_bits / (8 * size)
+        figures = f"{ratio:.1f} times fewer bits, error (PRDN) {circsense.prdn(ecg, x):.1f}%"
+        print(f"ECG recovered from the {size} bytes in {capture}: {figures}\n")
+        recovered[f"{spec}: {figures}"] = x
 
     with replacing(args.output / "ecg.png") as stream:
         stream.write(rendered(before_and_after(ecg, recovered)))

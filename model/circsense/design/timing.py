@@ -115,7 +115,10 @@ class Timing:
             for start, peak in itertools.product(ends, ends)
             if start <= peak
         )
-        return 0 if wait <= 0 else (wait + FIFO_CLOCKS) // period + 1
+        if wait <= 0:
+            return 0
+        # The least depth passes a transfer on every clock, so the FIFO never lowers the rate.
+        return max((wait + FIFO_CLOCKS) // period, FIFO_CLOCKS) + 1
 
     @property
     def shortest_period(self) -> int:

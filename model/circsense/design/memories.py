@@ -1,0 +1,108 @@
+"""The memories of a core, and what synthesis should make of each."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from ..matrices.table import TableMatrix
+from .architectures import adaptive_buffer, serial_words
+from .pipeline import Pipeline
+from .timing import Timing
+from .words import index_bits, power_of_two
+
+
+class Memory(NamedTuple):
+    depth: int
+    width: int
+    copies: int = 1
+    read_only: bool = False
+
+
+class Cost(NamedTuple):
+    luts: float = 0
+    ffs: float = 0
+    brams: int = 0
+
+
+class _Primitive(NamedTuple):
+    """One shape of a RAM cell. `lane` bits can be written alone; `price` is Yosys's."""
+
+    depth: int
+    width: int
+    lane: int
+    price: int
+    luts: int = 0  # a cell that is made of LUTs
+
+
+_PRIMITIVES = {
+    "ice40": [_Primitive(4096 // w, w, 1 if w == 16 else w, 64) for w in (2, 4, 8, 16)],
+    "ecp5": [
+        *(_Primitive(16384 // w, w, w, 128) for w in (1, 2, 4)),
+        *(_Primitive(18432 // w, w, 9, 128) for w in (9, 18, 36)),
+        _Primitive(16, 4, 4, 4, luts=6),
+    ],
+}
+_LUTS_A_CHOICE = 0.8  # of a multiplexer, for each bit of each input but one
+
+
+def mapped(memory: Memory, family: str) -> Cost:
+    """The cheapest of plain logic and each primitive, by the prices that Yosys goes by."""
+    depth, width = max(memory.depth, 2), memory.width
+    if memory.read_only:
+        options = [(depth * width / 16, Cost(luts=width * depth / 12, ffs=width))]
+    else:
+        luts = _LUTS_A_CHOICE * width * (depth - 1) + depth
+        options = [(depth * width, Cost(luts=luts, ffs=(depth + 1) * width))]
+    for cell in _PRIMITIVES[family]:
+        layers = -(-depth // cell.depth)
+        cells = -(-layers * -(-width // cell.lane) * cell.lane // cell.width)
+        choices = (layers - 1) * width
+        luts = _LUTS_A_CHOICE * choices + layers - 1 + cells * cell.luts
+        cost = Cost(luts, width, 0) if cell.luts else Cost(luts, 0, cells)
+        if not (cell.luts and memory.read_only):
+            options.append((cells * cell.price + (choices + layers) / 2 + 2, cost))
+    best = min(options)[1]
+    return Cost(best.luts * memory.copies, best.ffs * memory.copies, best.brams * memory.copies)
+
+
+def memories(pipeline: Pipeline, arch: str, timing: Timing) -> Iterator[Memory]:
+    channels, across = pipeline.channels, min(pipeline.channels, pipeline.lanes)
+    if timing.fifo:
+        yield Memory(power_of_two(timing.fifo), pipeline.input_bits * pipeline.lanes)
+    if pipeline.adaptive:
+        yield Memory(adaptive_buffer(arch, timing), pipeline.sum_bits)
+        yield Memory(channels // across * 2 * timing.depth, across * pipeline.input_bits)
+        if channels > across:
+            yield Memory(channels, pipeline.input_bits)
+    if arch != "ring":
+        engine = {"walsh": _walsh, "banked": _banked, "serial": _serial}[arch]
+        yield from engine(pipeline, pipeline.matrix, timing.depth)
+
+
+def _serial(pipeline: Pipeline, matrix: Any, slots: int) -> Iterator[Memory]:
+    words = serial_words(matrix, pipeline.channels)
+    yield from (Memory(words * n, pipeline.sum_bits) for n in (1, slots))
+    if isinstance(matrix, TableMatrix):
+        bits = 2 + index_bits(matrix.rows) * matrix.rom_lists_rows
+        yield Memory(matrix.rom_steps * matrix.columns, bits, read_only=True)
+
+
+def _banked(pipeline: Pipeline, matrix: Any, slots: int) -> Iterator[Memory]:
+    words = ((pipeline.channels - 1) << index_bits(matrix.q)) + matrix.q
+    yield Memory(words, pipeline.sum_bits, copies=matrix.q)
+    yield Memory(words * slots, pipeline.sum_bits * matrix.q)
+
+
+def _walsh(pipeline: Pipeline, matrix: Any, slots: int) -> Iterator[Memory]:
+    lanes, sample = pipeline.lanes, pipeline.sample_bits
+    steps = (1 << matrix.m) // lanes
+    size = steps * pipeline.channels
+    yield Memory(2 * size, sample, copies=lanes)
+    yield Memory(size * slots, pipeline.sum_bits * lanes)
+    if matrix.blocks > 1:
+        yield Memory(size, pipeline.sum_bits * lanes)
+        yield Memory(steps, index_bits(matrix.blocks) * lanes, read_only=True)
+    for k in range(1, steps.bit_length() - 4):  # the delay lines of 16 words or more
+        yield Memory(steps >> k, (sample + k) * max(1, lanes // 2), copies=min(lanes, 2))
+    if lanes > 1:
+        yield Memory(size, index_bits(size), copies=lanes, read_only=True)
+        yield Memory(size, lanes // 2 * index_bits(lanes), copies=2, read_only=True)
