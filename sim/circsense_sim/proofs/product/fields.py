@@ -19,10 +19,10 @@ Bits = tuple[Bit, ...]
 
 @dataclass
 class Fields:
-    """A field may be cut short by a reset. `marks` has (row, its saturation flag or its shift)."""
+    """A field may be cut short by a reset. `marks` has each word's flag, or the shifts."""
 
     words: list[Bits]
-    marks: list[tuple[int, Bits]] = field(default_factory=list)
+    marks: list[Bits] = field(default_factory=list)
     levels: list[Bits] = field(default_factory=list)
 
 
@@ -45,16 +45,15 @@ def fields_of(design: Design, subject: Subject, run: Run) -> Fields:
         require("m_axis_tid", channel, [run.number % design.channels] * beats)
     found = Fields(words)
     # A shift and a level that stay the same through the frame need only be checked once.
-    rows = {value: row for row, value in enumerate(user)} if design.adaptive else {}
-    for value, row in rows.items():
-        bits = bits_of(value, subject.width("m_axis_tuser"))
+    scales = (bits_of(value, subject.width("m_axis_tuser")) for value in user)
+    for bits in dict.fromkeys(scales) if design.adaptive else ():
         _require_zeros([bits[USER_SHIFT_BITS + design.input_bits :]], subject, "m_axis_tuser")
-        found.marks.append((row, bits[:USER_SHIFT_BITS]))
+        found.marks.append(bits[:USER_SHIFT_BITS])
         found.levels.append(bits[USER_SHIFT_BITS:][: design.input_bits])
     if design.rounded and (width := subject.width("m_axis_tuser")):
         flags = [bits_of(value, width) for value in user]
         _require_zeros([bits[1:] for bits in flags], subject, "m_axis_tuser")
-        found.marks = [(row, bits[:1]) for row, bits in enumerate(flags)]
+        found.marks = [bits[:1] for bits in flags]
     return found
 
 
@@ -89,7 +88,7 @@ def _unpacked(design: Design, count: int, bits: list[Bit]) -> Fields:
     starts = range(words, words_end, packet.word_bits)
     return Fields(
         [word for start in starts for word in cut(start, packet.word_bits)],
-        [(0, shift) for shift in cut(scale, level - scale)],
+        cut(scale, level - scale),
         cut(level, packet.level_bits),
     )
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
@@ -16,13 +17,14 @@ from ..symbolic.forms import Form, Number, linear, sample, simplest, weighted_sa
 from ..symbolic.sites import Here, Unknown
 from ..symbolic.terms import least_residue
 from ..symbolic.words import from_bits, residue
-from . import narrowing
 from .bench import Doubt, Run
 from .fields import Bits, fields_of
-from .solver import Query, Undecided, constant
+from .narrowing import Narrowing
+from .query import Query, Undecided, constant
+from .solver import Solver
 from .subject import Subject
 
-_NARROWING_SECONDS = 300
+_NARROWING_SECONDS = 30
 _WORD_SECONDS = 5
 _EXACT_SUMMANDS = 2000  # up to here, a question that is left open is asked again of the samples
 _ENTRIES_SHOWN = 3
@@ -32,7 +34,7 @@ class ForEveryInput:
     def __init__(self, design: Design, subject: Subject) -> None:
         self._design, self._subject = design, subject
         self._dense = design.matrix.dense()
-        self._settled: set[str] = set()  # questions that the solver has answered with "never"
+        self._solver = Solver()
 
     def weights(self, row: int) -> Words:
         """Of a frame's samples in a row's exact sum."""
@@ -63,15 +65,15 @@ class ForEveryInput:
             for row, (word, total) in enumerate(zip(seen.words, sums, strict=True)):
                 self._require_equal(word, total, f"word {row}", row, run, here)
             return
-        marks = [bits for _, bits in seen.marks]
-        suspects = [bit for bits in [*seen.words, *marks] for bit in bits if type(bit) is not int]
+        fields = [*seen.words, *seen.marks]
+        suspects = [bit for bits in fields for bit in bits if type(bit) is not int]
         _require_known(suspects, "a word", 0)
-        totals = list(sums)
-        self._never(
-            lambda query: narrowing.faults(query, design, totals, seen),
-            Doubt(f"a word or its {'shift' if design.adaptive else 'flag'} may be wrong", suspects),
-            _NARROWING_SECONDS,
-        )
+        narrowing = Narrowing(design, list(sums), seen)
+        with suppress(Undecided):
+            if self._solver.never(narrowing.pieces(), _NARROWING_SECONDS):
+                return
+        what = f"a word or its {'shift' if design.adaptive else 'flag'} may be wrong"
+        self._never(narrowing.whole, Doubt(what, suspects), _NARROWING_SECONDS)
 
     def _require_equal(
         self, bits: Bits, wanted: Number, what: str, row: int, run: Run, here: Here
@@ -86,11 +88,8 @@ class ForEveryInput:
         elif not error.mixed:
             raise Doubt(f"{what} {self._entries(error, row, run)}", [error], row=row)
         else:
-            self._never(
-                lambda query: [f"(distinct {query.number(error, width)} {constant(0, width)})"],
-                Doubt(f"{what} may be wrong", [error], row=row),
-                _WORD_SECONDS,
-            )
+            doubt = Doubt(f"{what} may be wrong", [error], row=row)
+            self._never(partial(_is_not_zero, error, width), doubt, _WORD_SECONDS)
 
     def _entries(self, error: Form, row: int, run: Run) -> str:
         """What an affine error says of the matrix."""
@@ -107,26 +106,27 @@ class ForEveryInput:
         shown += ["…"] * (len(wrong) > _ENTRIES_SHOWN)
         return f"has {counted(len(wrong), 'wrong entry', 'wrong entries')} ({'; '.join(shown)})"
 
-    def _never(self, faults: Callable[[Query], list[str]], doubt: Doubt, seconds: int) -> None:
-        query = Query()
+    def _never(self, question: Callable[..., Query], doubt: Doubt, seconds: int) -> None:
         try:
-            script = query.script(faults(query))
-            leads = None if script in self._settled else query.solve(script, seconds)
+            leads = self._solver.example(query := question(exact=False), seconds)
         except Undecided as reason:
             doubt.what += f" ({reason})"
             raise doubt from None
-        if leads is None:
-            self._settled.add(script)
-            return
-        if query.summands <= _EXACT_SUMMANDS:
+        if (
+            leads is not None
+            and sum(len(v.terms.vector) for v in query.variables) <= _EXACT_SUMMANDS
+        ):
             with suppress(Undecided):
-                exact = Query(exact=True)
-                script = exact.script(faults(exact))
-                leads = None if script in self._settled else exact.solve(script, _WORD_SECONDS)
+                leads = self._solver.example(question(exact=True), _WORD_SECONDS)
         if leads is not None:
             doubt.leads = leads
             raise doubt
-        self._settled.add(script)
+
+
+def _is_not_zero(error: Form, width: int, *, exact: bool) -> Query:
+    query = Query(exact=exact)
+    query.faults.append(f"(distinct {query.number(error, width)} {constant(0, width)})")
+    return query
 
 
 def _require_known(bits: Sequence[Bit], what: str, row: int) -> None:

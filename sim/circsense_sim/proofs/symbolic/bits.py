@@ -4,7 +4,7 @@ A bit is 0, 1, an `Unknown`, or a literal (source, k, flip): bit k of a form or 
 inverted if `flip` is 1.
 """
 
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from typing import Any
 
 from .forms import Form
@@ -114,7 +114,11 @@ def sources_of(node: Form | Gate) -> list[Form | Gate]:
     return [source for source, _ in node.expanded().atoms]
 
 
-def cone(roots: Iterable[Form | Gate], done: Container[Form | Gate] = ()) -> Iterator[Form | Gate]:
+def cone(
+    roots: Iterable[Form | Gate],
+    done: Container[Form | Gate] = (),
+    sources: Callable[[Form | Gate], list[Form | Gate]] = sources_of,
+) -> Iterator[Form | Gate]:
     """The forms and gates that `roots` rest on, and those, each once and after its sources."""
     seen: set[Form | Gate] = set()
     stack = [(root, False) for root in roots][::-1]
@@ -125,4 +129,4 @@ def cone(roots: Iterable[Form | Gate], done: Container[Form | Gate] = ()) -> Ite
         elif node not in seen and node not in done:
             seen.add(node)
             stack.append((node, True))
-            stack += [(source, False) for source in sources_of(node) if source not in seen]
+            stack += [(source, False) for source in sources(node) if source not in seen]
