@@ -1,10 +1,11 @@
-# Every target first sets up .venv from requirements.lock.
+# Every target first installs what it needs into .venv, at the versions of requirements.lock.
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
 .PHONY: demo test test-slow lint setup lock
 
-demo: setup
+demo: .venv/installed-plain
 	$(BIN)/circsense demo -o build/demo
 
 test: setup
@@ -20,12 +21,17 @@ lint: setup
 
 setup: .venv/installed
 
-.venv/installed: requirements.lock pyproject.toml
+.venv/installed-plain: requirements.lock pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "circsense needs Python 3.11 or newer; name one with: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
-	@echo "Installing the locked packages; this takes a minute or two."
-	$(BIN)/python -m pip install --quiet -r requirements.lock
-	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	@echo "Installing circsense; this takes about a minute."
+	$(INSTALL) -c requirements.lock setuptools
+	$(INSTALL) -c requirements.lock --no-build-isolation --editable .
+	touch $@
+
+.venv/installed: .venv/installed-plain
+	@echo "Installing the simulators, the synthesis tools and the test tools."
+	$(INSTALL) -r requirements.lock
 	touch $@
 
 # After a change to the dependencies in pyproject.toml. It needs uv.

@@ -2,8 +2,10 @@
 
 import importlib.util
 import os
+import platform
 import re
 import shutil
+import sys
 import sysconfig
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -23,7 +25,10 @@ def search_path() -> str:
 
 
 def install_hint(extra: str) -> str:
-    return f'install the `{extra}` extra: `pip install ".[{extra}]"` in the circsense checkout'
+    hint = f'install the `{extra}` extra: `pip install ".[{extra}]"` in the circsense checkout'
+    if (sys.platform, platform.machine()) in (("linux", "aarch64"), ("darwin", "x86_64")):
+        hint += " (docs/verification.md lists the tools that it lacks on this platform)"
+    return hint
 
 
 def require(name: str, mend: str) -> str:
