@@ -1,117 +1,163 @@
-"""Area and speed of each core beside the hand-written baseline, at 12-bit input and exact output.
+"""Area and speed of the cores beside hand-written ones, and beside the estimate of `--target`.
 
-Run `python benchmarks/area.py`. It prints the tables of docs/benchmarks.md and draws
-docs/images/area.png. It takes about five minutes on two cores.
+Run `python benchmarks/area.py [architectures|lanes|stages|channels]...`. It prints the tables of
+docs/benchmarks.md and draws docs/images/area.png. All four take about 15 minutes on two cores.
 """
 
-import tempfile
-from concurrent.futures import ThreadPoolExecutor
+import statistics
+import sys
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
 from circsense import Design, matrix
+from circsense.design.estimates import PARTS, Estimate, estimate
 from circsense_hw import to_verilog
-from circsense_hw.toolchain.synthesis import synthesise
+from circsense_hw.toolchain import tools
+from circsense_hw.toolchain.synthesis import Synthesis, synthesise
+from handwritten import baseline
 
-ROOT = Path(__file__).resolve().parent.parent
-HX8K, ECP5 = "ice40-hx8k", "ecp5-25k"
+HX8K, UP5K, ECP5 = "ice40-hx8k", "ice40-up5k", "ecp5-25k"
 KASAMI = [f"kasami:m={m}" for m in (4, 6, 8)]
 DEVORE = [f"cyclic-devore:p={p},r=2" for p in (5, 7, 13)]
-RUNS = [
-    *((spec, arch, HX8K) for spec in KASAMI for arch in ("baseline", "ring", "walsh", "serial")),
-    *((spec, arch, HX8K) for spec in DEVORE[1:] for arch in ("baseline", "ring", "serial")),
-    *((spec, arch, ECP5) for spec in DEVORE for arch in ("baseline", "ring", "banked", "serial")),
-    (DEVORE[2], "banked", HX8K),
-    ("kasami:m=8", "walsh", "ice40-up5k"),
-    ("kasami:m=10", "walsh", ECP5),
-    *(
-        (spec, arch, target)
-        for spec, arch in [(KASAMI[2], "walsh"), (DEVORE[2], "banked"), (KASAMI[2], "serial")]
-        for target in ("xc7", "gowin", "cyclone-v")
-    ),
-]
-ROUTED_LUTS = 4000  # larger ones take many minutes to route, and are only counted
+ECG = {"columns": 512, "scramble": True, "input_bits": 11, "input_signed": False}
+PACKETS = {"output_bits": 8, "adaptive": True, "packets": True}
+ROUTED_ROWS = 64  # a core with an adder for each of more rows takes long to route, and is counted
 
 
-def baseline(rows, columns):
-    """The example's sampler at this size, and the design whose matrix it computes."""
-    degree = columns.bit_length()
-    design = Design(matrix(f"pn:m={degree},rows={rows}", columns=columns), arch="serial")
-    taps = f"{design.matrix.poly % (1 << degree):0{degree}b}"[::-1]
-    first = "".join("01"[int(entry > 0)] for entry in design.matrix.take([0])[::-1, 0])
-    text = (ROOT / "examples/handwritten/pn_sampler.v").read_text()
-    for old, new in [
-        ("M = 12,", f"M = {rows},"),
-        ("N = 31,", f"N = {columns},"),
-        ("DEGREE = 5,", f"DEGREE = {degree},"),
-        ("5'b10100", f"{degree}'b{taps}"),
-        ("12'b010110011111", f"{rows}'b{first}"),
-    ]:
-        assert old in text
-        text = text.replace(old, new)
-    return text, design
+class Run(NamedTuple):
+    spec: str
+    arch: str
+    target: str
+    options: dict | None = None
+    label: str = ""
+    route: bool = True
 
 
-def prepare(run, folder):
-    """The Verilog file of a run, its top module, and its samples per clock."""
-    spec, arch, _ = run
-    path = folder / f"{RUNS.index(run)}.v"
-    if arch == "baseline":
-        path.write_text(baseline(*matrix(spec).shape)[0])
-        return path, "pn_sampler", 1.0
-    design = Design(matrix(spec), arch=arch)
-    path.write_text(to_verilog(design))
-    return path, design.name, design.timing.samples_per_clock
+class Result(NamedTuple):
+    run: Run
+    size: Synthesis
+    rate: float
+    expected: Estimate | None
 
 
-def measure(run, prepared):
-    path, top, _ = prepared
-    spec, arch, target = run
-    wide = arch in ("baseline", "ring") and 58 * matrix(spec).rows > ROUTED_LUTS
-    return synthesise(path, top, target, route=not wide)
+SECTIONS = {
+    "architectures": [
+        *(Run(s, arch, HX8K) for s in KASAMI for arch in ("by hand", "ring", "walsh", "serial")),
+        *(Run(s, arch, HX8K) for s in DEVORE[1:] for arch in ("by hand", "ring", "serial")),
+        Run(DEVORE[2], "banked", HX8K),
+        *(Run(s, arch, ECP5) for s in DEVORE for arch in ("by hand", "ring", "banked", "serial")),
+        Run(KASAMI[2], "walsh", UP5K),
+        Run("kasami:m=10", "walsh", ECP5),
+        *(
+            Run(spec, arch, target)
+            for spec, arch in [(KASAMI[2], "walsh"), (DEVORE[2], "banked"), (KASAMI[2], "serial")]
+            for target in ("xc7", "gowin", "cyclone-v")
+        ),
+    ],
+    "lanes": [
+        Run(KASAMI[2], "by hand", ECP5, {"lanes": 8}, "8 lanes"),
+        *(Run(KASAMI[2], "walsh", ECP5, {"lanes": p}, f"{p} lanes") for p in (16, 8, 4, 2)),
+        Run(KASAMI[2], "walsh", ECP5, {}, "1 lane"),
+    ],
+    "stages": [
+        *(
+            Run(DEVORE[2], arch, HX8K, ECG | options, label, route=arch == "serial")
+            for arch in ("ring", "banked", "serial")
+            for label, options in [("exact", {}), ("adaptive packets", PACKETS)]
+        ),
+        Run(DEVORE[2], "serial", UP5K, ECG | PACKETS | {"channels": 8}, "the same, 8 channels"),
+        Run(
+            *(DEVORE[2], "serial", UP5K),
+            *(ECG | PACKETS | {"channels": 8, "sample_period": 15}, "the same, period 15"),
+        ),
+    ],
+    "channels": [
+        Run(spec, arch, target, ECG | {"channels": c}, f"C = {c}", route=False)
+        for spec, arch in [(DEVORE[2], "serial"), (KASAMI[1], "walsh")]
+        for target, counts in [(HX8K, (1, 2, 4, 8)), (ECP5, (1, 4, 16, 64))]
+        for c in counts
+    ],
+}
 
 
-def print_table(results, rates):
-    print(
-        "| Matrix | Target | Core | LUTs | Of baseline | FFs | Block RAMs | MHz | Samples/clock |"
-    )
-    print("| --- | --- | --- | --: | --: | --: | --: | --: | --: |")
-    for (spec, arch, target), result in results.items():
-        peer = results.get((spec, "baseline", target))
-        share = f"{result.luts / peer.luts:.1%}" if peer and arch != "baseline" else ""
-        speed = "too big" if result.shortage else f"{result.fmax_mhz or 0:.0f}".lstrip("0")
-        print(
-            f"| `{spec}` | {target} | {arch} | {result.luts:,} | {share} | {result.ffs:,} "
-            f"| {result.brams} | {speed} | {rates[spec, arch, target]:.3g} |"
+def measure(run):
+    options = dict(run.options or {})
+    phi = matrix(run.spec, options.pop("columns", None), options.pop("scramble", False))
+    if run.arch == "by hand":
+        text, top, design = baseline(*phi.shape, **options)
+        rate, expected = design.lanes, None
+    else:
+        design = Design(phi, arch=run.arch, **options)
+        text, top, rate = to_verilog(design), design.name, design.timing.samples_per_clock
+        expected = estimate(design.pipeline, run.arch, run.target) if run.target in PARTS else None
+    route = run.route and (run.arch not in ("by hand", "ring") or phi.rows <= ROUTED_ROWS)
+    with tools.workspace() as folder:
+        (folder / "core.v").write_text(text)
+        return Result(
+            run, synthesise(folder / "core.v", top, run.target, route=route), rate, expected
         )
 
 
+def print_table(results):
+    print("| Matrix | Target | Core | LUTs | FFs | Block RAMs | MHz | Samples/clock | Msamples/s |")
+    print("| --- | --- | --- |" + " --: |" * 6)
+    for run, size, rate, _ in results:
+        mhz = "too big" if size.shortage else f"{size.fmax_mhz or 0:.0f}".lstrip("0")
+        speed = f"{size.fmax_mhz * rate:,.{int(rate < 0.1)}f}" if size.fmax_mhz else ""
+        core = ", ".join(filter(None, (run.arch, run.label)))
+        cells = [f"`{run.spec}`", run.target, core, f"{size.luts:,}", f"{size.ffs:,}", size.brams]
+        print(f"| {' | '.join(map(str, [*cells, mhz, f'{rate:.3g}', speed]))} |")
+
+
+def print_estimates(results):
+    pairs = [(result.expected, result.size) for result in results if result.expected]
+    errors = [expected.luts / size.luts - 1 for expected, size in pairs]
+    rams = [expected.brams - size.brams for expected, size in pairs]
+    verdicts = sum((expected.share > 1) == bool(size.shortage) for expected, size in pairs)
+    print(
+        f"Estimates of {len(pairs)} cores: LUTs off by {statistics.median(map(abs, errors)):.0%} "
+        f"in the median, from {min(errors):+.0%} to {max(errors):+.0%}; block RAMs exact on "
+        f"{rams.count(0)}, from {min(rams):+} to {max(rams):+}; fits or not, right on {verdicts}"
+    )
+
+
 def plot(results):
+    luts = {result.run[:3]: result.size.luts for result in results}
     figure = Figure(figsize=(9, 3.8), layout="constrained")
     panels = [(KASAMI, HX8K, "Kasami on iCE40"), (DEVORE, ECP5, "Cyclic DeVore (r = 2) on ECP5")]
-    colours = {"baseline": "k", "ring": "C0", "walsh": "C3", "banked": "C1", "serial": "C2"}
+    colours = {"by hand": "k", "ring": "C0", "walsh": "C3", "banked": "C1", "serial": "C2"}
     for axes, (specs, target, title) in zip(figure.subplots(1, 2), panels, strict=True):
         rows = [matrix(spec).rows for spec in specs]
         for arch, colour in colours.items():
-            if (specs[0], arch, target) in results:
-                luts = [results[spec, arch, target].luts for spec in specs]
-                axes.loglog(rows, luts, "o-", color=colour, label=arch)
+            if (specs[0], arch, target) in luts:
+                counts = [luts[spec, arch, target] for spec in specs]
+                axes.loglog(rows, counts, "o-", color=colour, label=arch)
         axes.set(title=title, xlabel="rows M", ylabel="LUTs")
         axes.set_xticks(rows, map(str, rows))
         axes.set_xticks([], minor=True)
         axes.grid(alpha=0.3, which="both")
         axes.legend()
-    figure.savefig(ROOT / "docs/images/area.png", dpi=110)
+    figure.savefig(Path(__file__).resolve().parent.parent / "docs/images/area.png", dpi=110)
 
 
-def main():
-    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(2) as pool:
-        prepared = [prepare(run, Path(folder)) for run in RUNS]
-        results = dict(zip(RUNS, pool.map(measure, RUNS, prepared), strict=True))
-    print_table(results, {run: rate for run, (_, _, rate) in zip(RUNS, prepared, strict=True)})
-    plot(results)
+def main(names):
+    if not set(names) <= set(SECTIONS):
+        sys.exit(f"choose from {', '.join(SECTIONS)}")
+    everything = []
+    with ProcessPoolExecutor(2) as pool:
+        pending = {name: pool.map(measure, SECTIONS[name]) for name in names}
+        for name, section in pending.items():
+            results = list(section)
+            print(f"\n{name}\n")
+            print_table(results)
+            everything += results
+            if name == "architectures":
+                plot(results)
+    print_estimates(everything)
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:] or list(SECTIONS))

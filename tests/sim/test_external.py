@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-import area
+import handwritten
 import reference
 from circsense_hw.toolchain import tools
 from circsense_sim.foreign.external import check_rtl
@@ -32,10 +32,11 @@ def test_the_example_finds_its_planted_bug(root):
     assert "row 7, column 0: expected +1, got -1" in log
 
 
-def test_the_benchmarks_baseline_is_a_working_sampler(tmp_path, icarus):
-    text, design = area.baseline(15, 64)
+@pytest.mark.parametrize("lanes", [1, 4])
+def test_the_benchmarks_baseline_is_a_working_sampler(tmp_path, icarus, lanes):
+    text, top, design = handwritten.baseline(15, 64, lanes)
     (tmp_path / "core.v").write_text(text)
-    assert check_rtl(design, Rtl(tmp_path / "core.v", top="pn_sampler")).passed
+    assert check_rtl(design, Rtl(tmp_path / "core.v", top=top)).passed
 
 
 def test_one_wrong_entry_is_named_and_no_other(check):

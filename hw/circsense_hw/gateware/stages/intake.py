@@ -81,7 +81,7 @@ class Intake(Component):
         if channels == across:
             kept = held(m, first, opened, "kept")
         else:
-            write, read = ram(m, "levels", len(first), channels)
+            write, read = ram(m, "kept", len(first), channels)
             m.submodules.following = following = Counter(channels, start=1)
             m.d.comb += [write.en.eq(opened), write.addr.eq(intake.channel), write.data.eq(first)]
             m.d.comb += [read.en.eq(intake.take), read.addr.eq(following.value)]
