@@ -5,6 +5,7 @@ from graphlib import CycleError, TopologicalSorter
 
 from .parts import Cell, Netlist, Nets, X
 
+_LONGEST_CHAIN = 64
 _BITWISE = ("and", "or", "xor", "mux")
 _FROM_BELOW = (*_BITWISE, "add", "sub", "mul")  # no bit of the output depends on a higher one
 
@@ -24,7 +25,7 @@ def arrange(netlist: Netlist, aliases: dict[int, int]) -> None:
     for nets in signals:
         nets[:] = map(resolved, nets)
     netlist.aliases = {net: resolved(net) for net in aliases}
-    netlist.cells = _trimmed(_sorted(netlist.cells), netlist)
+    netlist.cells = _trimmed(_merged(_sorted(netlist.cells)), netlist)
 
 
 def _sorted(cells: list[Cell]) -> list[Cell]:
@@ -56,6 +57,21 @@ def _part(cell: Cell, bits: slice) -> Cell:
     selects: list[Nets] = cell.inputs[: cell.op == "mux"]
     inputs = selects + [nets[bits] for nets in cell.inputs[len(selects) :]]
     return replace(cell, inputs=inputs, output=cell.output[bits])
+
+
+def _merged(cells: list[Cell]) -> list[Cell]:
+    """A chain of one-bit XORs, as in a CRC, becomes one cell. Its links are then unread."""
+    chains: dict[int, Nets] = {}
+    merged = []
+    for cell in cells:
+        if cell.op == "xor" and cell.width == 1:
+            (a,), (b,) = cell.inputs
+            nets = chains.get(a, [a]) + chains.get(b, [b])
+            if len(nets) <= _LONGEST_CHAIN:
+                chains[cell.output[0]] = nets
+                cell = replace(cell, op="parity", inputs=[nets]) if len(nets) > 2 else cell
+        merged.append(cell)
+    return merged
 
 
 def _trimmed(cells: list[Cell], netlist: Netlist) -> list[Cell]:

@@ -1,7 +1,9 @@
 """Driving a sampler's netlist as a stream source and sink, and cutting its output into frames."""
 
+import gc
 import random
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -211,6 +213,18 @@ class Bench:
         self.here.place = None
         self._judge(Run(start, self.runs, beats), self.here)
         self.here.gates_left = MAX_GATES
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Forms and gates make no cycles, and looking for them takes a third of a proof's time."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()
 
 
 def _stray(why: str) -> Unknown:

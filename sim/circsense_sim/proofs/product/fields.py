@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import reduce
+from operator import xor
 
 import numpy as np
 
@@ -133,9 +135,7 @@ class _Parities:
             elif missing := [part[:2] for part in source.inputs if part[:2] not in self._masks]:
                 pending += [key, *missing]
             else:
-                self._masks[key] = (
-                    self._masks[source.inputs[0][:2]] ^ self._masks[source.inputs[1][:2]]
-                )
+                self._masks[key] = reduce(xor, [self._masks[part[:2]] for part in source.inputs])
         return self._masks[bit[:2]] ^ int(bit[2])
 
     def _leaf(self) -> int:

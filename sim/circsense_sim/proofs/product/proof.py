@@ -11,7 +11,7 @@ from circsense.stimulus.vectors import Vectors
 from ...foreign.transfers import lane_stride
 from ..symbolic.sites import Site
 from . import refutation, schedules
-from .bench import Bench, Doubt, Traffic
+from .bench import Bench, Doubt, Traffic, collector_paused
 from .blame import first_loss
 from .judges import ForEveryInput
 from .schedules import Partner
@@ -49,7 +49,8 @@ class Proof:
         if self.subject.conflict:
             return Doubt(f"Yosys finds {self.subject.conflict}")
         try:
-            self._whole(self.bench, timed=True)
+            with collector_paused():
+                self._whole(self.bench, timed=True)
         except Doubt as doubt:
             return doubt.with_traceback(None)
         return None

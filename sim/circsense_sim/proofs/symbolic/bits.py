@@ -74,17 +74,28 @@ def either(a: Bit, b: Bit, here: Here) -> Bit:
 
 
 def differ(a: Bit, b: Bit, here: Here) -> Bit:
-    if type(a) is not int and type(b) is not int:
-        a, b = settled(a), settled(b)
     if type(a) is int:
         return invert(b) if a else b
     if type(b) is int:
         return invert(a) if b else a
-    if type(a) is Unknown or type(b) is Unknown:
-        return a if type(a) is Unknown else b
-    if a[0] is b[0] and a[1] == b[1]:
-        return a[2] ^ b[2]
-    return _gate("xor", ((a[0], a[1], 0), (b[0], b[1], 0)), here, a[2] ^ b[2])
+    return parity((a, b), here)
+
+
+def parity(bits: Iterable[Bit], here: Here) -> Bit:
+    flip = 0
+    odd: dict[Bit, Bit] = {}
+    for bit in map(settled, bits):
+        if type(bit) is int:
+            flip ^= bit
+        elif type(bit) is Unknown:
+            return bit
+        else:
+            flip ^= bit[2]
+            if odd.pop(plain := (bit[0], bit[1], 0), None) is None:
+                odd[plain] = plain
+    if len(odd) > 1:
+        return _gate("xor", tuple(odd), here, flip)
+    return (*next(iter(odd))[:2], flip) if odd else flip
 
 
 def choose(select: Bit, if_0: Bit, if_1: Bit, here: Here) -> Bit:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial, reduce
 
 from ..netlist.parts import Cell
-from .bits import Bit, both, choose, differ, either, invert, settled
+from .bits import Bit, both, choose, differ, either, invert, parity, settled
 from .forms import Form, linear
 from .sites import Here, Unknown
 from .terms import least_residue
@@ -108,7 +108,7 @@ def _less(cell: Cell, here: Here, a: Value, b: Value) -> Value:
 
 
 def _parity(cell: Cell, here: Here, a: Value) -> Value:
-    return from_bits([reduce(partial(differ, here=here), bits_of(a, cell.span))])
+    return from_bits([parity(bits_of(a, cell.span), here)])
 
 
 def _shift(cell: Cell, here: Here, a: Value, amount: Value) -> Value:
