@@ -10,7 +10,7 @@ from ..common.wording import counted
 from ..design import Design
 from ..design.words import value_range
 from ..formats import blocks, format_of, require_file
-from ..formats.analysers.export import find_export
+from ..formats.analysers.heading import find_export
 from ..formats.source import Source
 from ..formats.text.readmemh import read_hex
 from .captures.octets import RAW_SUFFIX, is_raw, raw_bytes, spelt_bytes

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from .analysers.export import find_export
+from .analysers.heading import find_export
 from .analysers.samples import read_samples
 from .arrays.matlab import read_mat
 from .arrays.npy import read_npy, read_npz

@@ -183,3 +183,12 @@ def test_a_capture_that_cannot_be_framed_is_refused(save, design, without, keep,
 def test_a_sample_that_is_no_number_is_refused(save, old, new, message):
     with pytest.raises(InputError, match=message):
         read_signal(save(ila({"adc": 12}, [[v] for v in SAMPLES]).replace(old, new)))
+
+
+@pytest.mark.parametrize(
+    "title", ["# m_axis_tdata of the core", "Time unit: s", "Time unit,ns", "Radix,10", "tdata"]
+)
+def test_a_title_that_only_sounds_like_an_exports_is_a_title(save, title):
+    assert read_measurements(save(f"{title}\n10\n20\n30\n40\n"), PLAIN).tolist() == [
+        [10, 20, 30, 40]
+    ]

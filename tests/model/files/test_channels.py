@@ -120,3 +120,10 @@ def test_words_that_a_fixed_shift_leaves_zero_are_pointed_out(tmp_path):
 def test_wrong_types_are_input_errors(arguments):
     with pytest.raises(InputError, match="must be a path"):
         sample_file(*arguments)
+
+
+@pytest.mark.parametrize("count", [1, 3])
+def test_frames_whose_lines_are_longer_than_a_block_are_read(tmp_path, count):
+    table = np.random.default_rng(0).uniform(-2000, 2000, (count, 4096))
+    write_rows(tmp_path / "x.csv", [table])
+    assert frames(tmp_path / "x.csv", Design(matrix("kasami:m=8"))) == np.rint(table).tolist()

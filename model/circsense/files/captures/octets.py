@@ -32,7 +32,10 @@ def is_raw(source: Source, design: Design, packet: PacketFormat) -> bool:
         return True
     if format_of(source):
         return False
-    if not source.path.is_file() or not is_text(_start(source)):
+    if not source.path.is_file() or not is_text(start := _start(source)):
+        return True
+    is_utf16 = b"\0" in start
+    if MARK in start and not is_utf16 and source.path.suffix.lower() != ".csv":  # not in UTF-8
         return True
     return any(Scanner(design, packet).scan(raw_bytes(source)))
 

@@ -55,6 +55,9 @@ class WordCapture:
                     f"it has no {port} beside {self._data.title!r}, and that holds {meaning}; "
                     f"capture m_axis_{port} too"
                 )
+        self._has_valid = export.beside(self._data, "tvalid") is not None
+        if not (self._has_valid or self._ports["tlast"]):
+            self._source.warn(f"{self._data.title!r} has no tvalid or tlast; every row is a word")
         if 0 < self._data.width < design.output_bits:
             raise self._source.error(
                 f"{self._data.title!r} is narrower than this design's {design.output_bits}-bit "
@@ -124,7 +127,7 @@ class WordCapture:
                 widths = [probe.width if probe else 0 for probe in probes[1:]]
                 patterns = [v % (1 << w) if w else v for v, w in zip(others, widths, strict=True)]
                 yield _Transfer(row[0], twos_complement(data, self._data.width), *patterns)
-            elif self._export.beside(self._data, "tvalid"):
+            elif self._has_valid:
                 raise self._source.error("a transfer has unknown bits", f"line {row[0]}")
 
     def _row(self, frame: list[_Transfer]) -> list[int]:

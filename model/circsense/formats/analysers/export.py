@@ -1,20 +1,17 @@
-"""Finding the table in an export, and its streams."""
+"""The table of an export, and the streams in it."""
 
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
-from ..source import BLOCK, Names, Source
+from ..source import Names, Source
 from ..text.cells import split
 from ..text.encoding import open_text
 from ..text.layout import is_blank, is_comment
-from .probes import BASES, Probe, Row, find_probes
+from .probes import BASES, Probe, Row
 
-_HEAD_LINES = 5000
-_HEADING = re.compile(r"(?i)\W*(sample in buffer|time unit\b)")
-_RADIXES = re.compile(r"(?i)\W*radix\s*-\s*")
-_TDATA = re.compile(r"(?i)(.*)tdata(_\w+)?")
+TDATA = re.compile(r"(?i)(.*)tdata(_\w+)?")
 _OUTPUT = re.compile(r"(?i)(?<![a-z])(m\d*_|out)")
 
 
@@ -70,7 +67,7 @@ class Export:
         """The data of a core's output: the chosen column, or the one that its name shows."""
         if self.source.channels:
             return self.probes[self.source.pick(self.source.channels[0], self.names, "column")]
-        found = [probe for probe in self.probes if _TDATA.fullmatch(probe.name)]
+        found = [probe for probe in self.probes if TDATA.fullmatch(probe.name)]
         found = [probe for probe in found if _OUTPUT.search(probe.leaf)] or found
         found = [probe for probe in found if self.beside(probe, "tlast")] or found
         found = found or self.signals()
@@ -85,12 +82,12 @@ class Export:
 
     def beside(self, data: Probe, port: str) -> Probe | None:
         """The probe of another port, such as "tvalid", of the stream that `data` belongs to."""
-        if not (stream := _TDATA.fullmatch(data.name)):
+        if not (stream := TDATA.fullmatch(data.name)):
             return None
         ports = [p for p in self.probes if re.fullmatch(rf"(?i).*{port}(_\w+)?", p.name)]
         prefix = f"{stream[1]}{port}".lower()
         leaf = re.split(r"[/|]", prefix)[-1]
-        alone = sum(bool(_TDATA.fullmatch(probe.name)) for probe in self.probes) == 1
+        alone = sum(bool(TDATA.fullmatch(probe.name)) for probe in self.probes) == 1
         for fitting in (
             [p for p in ports if p.name.lower() == prefix + (stream[2] or "").lower()],
             [p for p in ports if p.name.lower().startswith(prefix)],
@@ -113,45 +110,3 @@ class Export:
                 before = count
             if all(self.value(flag, number, row) for flag in flags):
                 yield number, row
-
-
-def find_export(source: Source) -> Export | None:
-    """The export that a text file is, if it is one. A log of a stream's ports counts too."""
-    if not source.path.is_file():
-        return None
-    with open_text(source) as stream:
-        lines = stream.read(16 * BLOCK).split("\n")
-    lines = lines[:-1][:_HEAD_LINES] if len(lines) > _HEAD_LINES else lines
-    for index, text in enumerate(lines):
-        if re.match(r"\s*[-+]?\d", text):
-            break
-        stated = index + 1 < len(lines) and _RADIXES.match(lines[index + 1])
-        is_log = re.search(r"(?i)tdata", text) and _is_stream_log(source, text)
-        if _HEADING.match(text) or stated or (is_log and not _has_heading(lines[index:])):
-            delimiter = max(",;\t ", key=lambda mark: text.count(mark) * (mark != " " or 1e-6))
-            titles = split(text.lstrip("#% "), delimiter)
-            while titles and not titles[-1]:
-                titles.pop()
-            radixes = None
-            if stated:
-                radixes = split(re.sub(r"(?i)radix\s*-\s*", "", lines[index + 1]), delimiter)
-                radixes += [""] * len(titles)
-            first = index + 1 + bool(stated)
-            rows = [split(line, delimiter) for line in lines[first:] if not is_comment(line)]
-            rows = [row for row in rows if len(row) >= len(titles) and any(row)]
-            default = "HEX" if _HEADING.match(text) else "DECIMAL"
-            probes = find_probes(titles, radixes, rows, default)
-            return Export(source, probes, delimiter, first + 1, len(titles))
-    return None
-
-
-def _is_stream_log(source: Source, heading: str) -> bool:
-    """A chosen column is read as any other, unless the table tells which rows are transfers."""
-    if not re.search(r"[,;\s]", heading.strip()):
-        return False
-    return "tvalid" in heading.lower() or (source.measured and not source.channels)
-
-
-def _has_heading(lines: list[str]) -> bool:
-    """SignalTap lists its groups, by the same names, above the table."""
-    return any(map(_HEADING.match, lines))

@@ -53,6 +53,8 @@ class Probe:
             text = text.removesuffix("b")
         if _UNKNOWN.fullmatch(text):
             return None
+        if BASES[self.radix] == 10 and "." in text and float(text).is_integer():
+            text = f"{float(text):.0f}"  # as numpy.savetxt writes a log
         if not _NUMBER.fullmatch(text):
             raise ValueError(text)
         value = int(text, BASES[self.radix])

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from functools import partial
 from itertools import chain
+from operator import itemgetter
 from typing import TextIO
 
 from ...common.limits import MAX_CHANNELS
@@ -54,6 +55,9 @@ def _head(source: Source, stream: TextIO) -> tuple[list[tuple[Line, str | None]]
         cut = len(text) == BLOCK and text[-1] != "\n"
         if cut and (_wants_columns(source) or delimiter_of(text) is None):
             text, cut = text + stream.readline(), False
+        elif cut and (room := (source.frame or 0) * _CELL_SIZE - BLOCK) > 0:  # it may be a frame
+            text += (rest := stream.readline(room))
+            cut = len(rest) == room and text[-1] != "\n"
         for line in _rejoin([text], stream):
             head.append(((len(head) + 1, line), delimiter := delimiter_of(line)))
             if delimiter is not None:
@@ -65,8 +69,7 @@ def _head(source: Source, stream: TextIO) -> tuple[list[tuple[Line, str | None]]
 
 def _wants_columns(source: Source) -> bool:
     """Whether a very long first line may be a row of a table, and so is needed whole."""
-    wide_frames = (source.frame or 0) * _CELL_SIZE > BLOCK
-    return bool(source.channels) or source.count != 1 or source.measured or wide_frames
+    return bool(source.channels) or source.count != 1 or source.measured
 
 
 def _rejoin(batch: list[str], stream: TextIO) -> list[str]:
@@ -121,6 +124,7 @@ def _table(
     columns = _columns(source, layout)
     whole_rows = source.count is None or source.has_frame_rows(layout.names)
     bare = len(columns) * (whole_rows or not (source.channels or any(layout.names)))
+    picked = itemgetter(*columns) if columns[1:] else itemgetter(slice(columns[0], columns[0] + 1))
     needed = max(layout.needed, max(columns) + 1)
     first, gap, warned, ragged = layout.start, 0, False, False
     for batch in batches:
@@ -152,7 +156,7 @@ def _table(
                     "look for an empty cell, a thousands separator or a remark without '# '",
                     f"line {number}",
                 )
-            cells += [row[index] for index in columns]
+            cells += picked(row)
             lines.append(number)
         first += len(batch)
         yield numbers.read(cells, partial(_table_place, lines, len(columns)))._replace(bare=bare)
