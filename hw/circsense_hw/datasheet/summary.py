@@ -80,11 +80,12 @@ def _size(size: Size, clock_mhz: float) -> Item:
     if size.fmax_mhz is not None:
         detail += f"; Fmax {size.fmax_mhz:g} MHz" + f", which misses {clock_mhz:g}" * slow
     if size.shortage:
-        return Item("Share of the part", f"does not fit {size.target}", size.shortage, bad=True)
+        return Item(f"Share of {size.target}", "does not fit", size.shortage, bad=True)
     if size.share is None:
         return Item("Size", f"{counted(size.luts, 'LUT')} on {size.target}", detail)
-    answer = f"{about}{size.share:.0%} of {size.target}"
-    return Item("Share of the part", answer, detail, bad=slow or size.share > 1)
+    return Item(
+        f"Share of {size.target}", f"{about}{size.share:.0%}", detail, bad=slow or size.share > 1
+    )
 
 
 def _standing(file: str, evidence: Evidence) -> Item:
@@ -95,8 +96,11 @@ def _standing(file: str, evidence: Evidence) -> Item:
         answer = f"{counted(len(evidence.failed), 'check')} failed"
         return Item(title, answer, listed(evidence.failed, "and"), bad=True)
     if claims:
-        detail = "; ".join(filter(None, [listed(claims, "and"), simulated]))
-        return Item(title, counted(len(claims), "claim"), detail)
+        product = "product" in claims
+        scope = "under the schedules that were run" if product else "y = Φx is not among them"
+        answer = "y = Φx for every input" if product else counted(len(claims), "claim")
+        detail = "; ".join(filter(None, [scope, f"proofs: {listed(claims, 'and')}", simulated]))
+        return Item(title, answer, detail)
     return Item(title, "nothing yet", "; ".join(filter(None, [simulated, "run check --formal"])))
 
 
