@@ -1,4 +1,4 @@
-"""Peak memory and speed of `circsense sample`, for a file and one ten times as long.
+"""Peak memory and speed of the readers, for a file and one ten times as long.
 
 Run `python benchmarks/streaming.py [SAMPLES]` on Linux. It prints the table in docs/files.md.
 """
@@ -6,7 +6,6 @@ Run `python benchmarks/streaming.py [SAMPLES]` on Linux. It prints the table in 
 import subprocess
 import sys
 import tempfile
-import time
 import wave
 from pathlib import Path
 
@@ -17,17 +16,42 @@ from circsense.design import record
 
 # The child reports its own peak: the one in `getrusage` would include this process's.
 CHILD = """
-import sys
+import sys, time
+from circsense import Design
+from circsense.files import stream_measurements
 from circsense_cli.main import main
-assert main(sys.argv[1:]) == 0
-print(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
+name, *options = sys.argv[1:]
+if name == "y.bin":
+    assert sum(map(len, stream_measurements(name, Design.load("."))))
+else:
+    assert main(["sample", ".", name, "-o", "y.npy", *options]) == 0
+print(open("/proc/self/status").read().split("VmHWM:")[1].split()[0], time.process_time())
 """
+DESIGN = Design(matrix("kasami:m=6"), packets=True)
 
 
 def write_wav(path, signal):
     with wave.open(str(path), "wb") as file:
         file.setparams((1, 2, 48000, 0, "NONE", ""))
         file.writeframes(signal.astype("<i2").tobytes())
+
+
+def write_wfdb(path, signal):
+    signal.astype("<i2").tofile(path.with_suffix(".dat"))
+    path.write_text(f"x 1 360 {len(signal)}\nx.dat 16\n")
+
+
+def write_packets(path, signal):
+    path.write_bytes(
+        DESIGN.pack(DESIGN.sample(signal[: len(signal) // 512 * 512].reshape(-1, 512)))
+    )
+
+
+def write_marks(path, signal):
+    """The worst capture to search: as many bytes as `write_packets`, nearly all of them marks."""
+    write_packets(path, signal)
+    packets = path.read_bytes()
+    path.write_bytes(packets[:999].ljust(len(packets), packets[:1]))
 
 
 def text(line):
@@ -41,24 +65,28 @@ FORMATS = {
     "Hex": ("x.hex", text("{:03x}\n"), []),
     "NumPy": ("x.npy", np.save, []),
     "WAV": ("x.wav", write_wav, []),
+    "Bare samples": ("x.raw", lambda path, x: x.astype("<i2").tofile(path), ["--dtype", "int16"]),
+    "WFDB": ("x.hea", write_wfdb, []),
+    "Packets, read only": ("y.bin", write_packets, []),
+    "The same, all marks": ("y.bin", write_marks, []),
 }
 
 
 def measure(folder, name, options):
-    """Peak resident memory in MiB, and seconds."""
-    command = [sys.executable, "-c", CHILD, "sample", ".", name, "-o", "y.npy", *options]
-    start = time.perf_counter()
+    """Peak resident memory in MiB, and CPU seconds."""
+    command = [sys.executable, "-c", CHILD, name, *options]
     child = subprocess.run(command, cwd=folder, check=True, capture_output=True, text=True)
-    return int(child.stdout.split()[-1]) / 1024, time.perf_counter() - start
+    *_, peak, seconds = child.stdout.split()
+    return int(peak) / 1024, float(seconds)
 
 
 def main(count=512_000):
     signal = np.random.default_rng(0).integers(0, 2048, 10 * count)
-    print(f"| File | Peak, {count:,} samples | Peak, {10 * count:,} | Time, {10 * count:,} |")
+    print(f"| File | Peak, {count:,} samples | Peak, {10 * count:,} | CPU time, {10 * count:,} |")
     print("| --- | --- | --- | --- |")
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
-        (folder / "design.json").write_text(record.dumps(Design(matrix("kasami:m=6")), {}))
+        (folder / "design.json").write_text(record.dumps(DESIGN, {}))
         for label, (name, write, options) in FORMATS.items():
             results = []
             for length in (count, 10 * count):
