@@ -24,6 +24,7 @@ COMMANDS = {
     "matrix": "write a matrix's entries",
     "generate": "write a sampler's Verilog and its flow files",
     "check": "simulate or prove a core, or check your own",
+    "extract": "read off the matrix that your own RTL computes",
     "synth": "measure a core's area and speed",
     "sample": "compute a core's words for a signal",
     "learn": "learn what a signal looks like, for a better recovery",

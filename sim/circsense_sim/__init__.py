@@ -8,17 +8,21 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from .checking.api import check
+    from .extraction.api import extract
+    from .extraction.result import Extraction
     from .foreign.scoreboard import Scoreboard
     from .results.outcome import CheckResult, Outcome
 
-__all__ = ["CheckResult", "Outcome", "Scoreboard", "check"]
+__all__ = ["CheckResult", "Extraction", "Outcome", "Scoreboard", "check", "extract"]
 
 # Imported on first use: a bench needs no Amaranth, and a check may have no cocotb.
 _MODULES = {
     "CheckResult": "results.outcome",
+    "Extraction": "extraction.result",
     "Outcome": "results.outcome",
     "Scoreboard": "foreign.scoreboard",
     "check": "checking.api",
+    "extract": "extraction.api",
 }
 
 

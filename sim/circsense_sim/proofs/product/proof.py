@@ -9,10 +9,9 @@ from circsense.common.wording import counted
 from circsense.stimulus.vectors import Vectors
 
 from ...foreign.transfers import lane_stride
-from ..symbolic.sites import Site
 from . import refutation, schedules
 from .bench import Bench, Doubt, Traffic, collector_paused
-from .blame import first_loss
+from .blame import cause_of
 from .judges import ForEveryInput
 from .schedules import Partner
 from .subject import Subject
@@ -47,7 +46,7 @@ class Proof:
     def attempt(self) -> Doubt | None:
         """None if it is proved."""
         if self.subject.conflict:
-            return Doubt(f"Yosys finds {self.subject.conflict}")
+            return Doubt(self.subject.conflict)
         try:
             with collector_paused():
                 self._whole(self.bench, timed=True)
@@ -76,7 +75,7 @@ class Proof:
 
     def failure(self, doubt: Doubt, simulator: str | None, keep: Path | None) -> str:
         """Refuted, or not proved. A frame that refutes it is written to `keep`."""
-        cause = self.cause(doubt)
+        cause = cause_of(doubt, self.bench)
         found = None if self.subject.conflict else self.counterexample(doubt)
         if found is None:
             return f"not proved: {cause}\n  no frame was found that shows a fault"
@@ -91,15 +90,8 @@ class Proof:
         frame = f"the frame in {keep}" if keep else "one frame"
         if not found.alone:
             frame += f", by clock {found.bench.here.clock} of the schedule of seed {self.seed}"
+        cause = cause_of(doubt, self.bench, certain=True)
         return f"refuted on {self.subject}: for {frame}, {found.fault}; {name} agrees\n  {cause}"
-
-    def cause(self, doubt: Doubt) -> str:
-        site = first_loss(doubt.suspects)
-        if site is None and doubt.port != "m_axis_tdata" and doubt.suspects:
-            site = Site(self.bench.here.clock, 0, None, "is a bit of a sum of samples")
-        if site is None:
-            return doubt.what
-        return f"{doubt.what}: linearity was lost where {self.subject.describe(site, doubt.port)}"
 
     def _partner(self, bench: Bench) -> Partner:
         design = self.design

@@ -42,7 +42,7 @@ class Subject:
             if rtl.is_vhdl:
                 self._texts = {name: (folder / name).read_text("latin-1") for name in staged.files}
         found = _CONFLICT.search(log)
-        self.conflict = found and found[0].rstrip(":")
+        self.conflict = f"Yosys finds {found[0].rstrip(':')}" if found else None
         self.interface = interface = rtl.interface(netlist_pins(module))
         names = {ours: pin.name for ours, pin in interface.ports.items()}
         ties: dict[str, str | None] = {pin.name: None for pin in interface.spare}
@@ -62,6 +62,15 @@ class Subject:
     def width(self, ours: str) -> int:
         """0 for a port that it lacks."""
         return self.interface.ports[ours].width if ours in self.interface.ports else 0
+
+    def bits_read(self) -> int:
+        """How much of `s_axis_tdata` has an effect, from bit 0 up."""
+        netlist = self.netlist
+        signals = [nets for cell in netlist.cells for nets in cell.inputs]
+        signals += [*netlist.clocked_signals(), *netlist.outputs.values()]
+        read = {net for nets in signals for net in nets}
+        data = netlist.inputs["s_axis_tdata"]
+        return max((k + 1 for k, net in enumerate(data) if net in read), default=len(data))
 
     def port(self, ours: str) -> str:
         return self.interface.ports[ours].name if ours in self.interface.ports else ours

@@ -35,11 +35,10 @@ class Witnesses:
         nodes = islice(cone(roots(self._doubt.suspects)), MAX_NODES)
         sums = [node.expanded().trimmed() for node in nodes if isinstance(node, Form)]
         sums = [terms for terms in sums if len(terms.vector)]
-        if self._doubt.leads:
-            yield self._meeting(self._doubt.leads)
         ends = sums if len(sums) <= 2 * _FEW else sums[-_FEW:] + sums[:_FEW]
         # In turn from each kind, so that none has to wait for the others to run out.
-        kinds = [self._worst(ends), self._near_rows(sums), self._constants(), self._plain()]
+        solved = (self._meeting(leads) for leads in [self._doubt.leads] if leads)
+        kinds = [self._worst(ends), solved, self._near_rows(sums), self._constants(), self._plain()]
         while kinds:
             for kind in list(kinds):
                 batch = list(islice(kind, 2))

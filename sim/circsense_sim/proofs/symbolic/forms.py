@@ -19,6 +19,7 @@ from circsense.common.wording import counted
 from .sites import Here, Site
 from .terms import NOTHING, Terms, least_residue, summed, trailing_zeros
 
+OVERFLOWS = "can overflow"
 _FEW_ATOMS = 8  # a form with more is not written out on the mere chance that it simplifies
 _ONE = np.ones(1, np.int64)
 _serials = itertools.count()
@@ -203,7 +204,7 @@ def wrapped(form: Number, bits: int, signed: bool, here: Here) -> Number:
     raised = linear(half, (1, form)) if signed else form
     assert isinstance(form, Form) and isinstance(raised, Form)
     if raised.cut is None:
-        raised.cut = here.site(f"can overflow its {counted(bits, 'bit')}")
+        raised.cut = here.site(f"{OVERFLOWS} its {counted(bits, 'bit')}")
         if form.origin:
             raised.cut = raised.cut._replace(clock=form.origin[0], place=form.origin[1])
     value = linear(0, (1, form), (-1 << bits, quotient(raised, bits, here)))

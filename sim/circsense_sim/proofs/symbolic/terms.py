@@ -49,7 +49,8 @@ class Terms(NamedTuple):
     def halved(self, k: int) -> "Terms":
         """These terms over 2^k, which must divide them."""
         atoms = {atom: weight >> k for atom, weight in self.atoms.items()}
-        return self._replace(vector=self.vector >> k, bound=self.bound >> k, atoms=atoms)
+        vector = _held(self.vector >> k, self.bound >> k)
+        return self._replace(vector=vector, bound=self.bound >> k, atoms=atoms)
 
     def modulo(self, bits: int) -> "Terms":
         """The terms with the least coefficients that are congruent modulo 2^bits."""
@@ -59,9 +60,8 @@ class Terms(NamedTuple):
         if self.bound >= half:
             vector = ((vector + half) & (2 * half - 1)) - half
         bound = int(np.abs(vector).max(initial=0))
-        vector = vector.astype(np.int64 if bound < _SAFE else object, copy=False)
         atoms = {atom: weight for atom, weight in atoms.items() if weight}
-        return self._replace(vector=vector, bound=bound, atoms=atoms)
+        return self._replace(vector=_held(vector, bound), bound=bound, atoms=atoms)
 
     def trimmed(self) -> "Terms":
         """The same without zeros at either end of the vector."""
@@ -98,6 +98,10 @@ def summed(weighted: Sequence[tuple[int, Terms]]) -> Terms:
         else:
             window += vector if weight == 1 else weight * vector
     return Terms(start, total, bound, vectors[0][1].domain, atoms)
+
+
+def _held(vector: Array, bound: int) -> Array:
+    return vector.astype(np.int64 if bound < _SAFE else object, copy=False)
 
 
 def trailing_zeros(number: int) -> int:

@@ -1,0 +1,1 @@
+"""Reading off the matrix that someone's RTL computes."""

@@ -1,0 +1,83 @@
+"""A row of the matrix, from the form of an output word."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from circsense.common.arrays import Words
+
+from ..proofs.product.bench import Doubt, Run
+from ..proofs.product.subject import Subject
+from ..proofs.symbolic.forms import OVERFLOWS, Form, simplest
+from ..proofs.symbolic.sites import Here, Site
+from ..proofs.symbolic.terms import NOTHING, Atom
+from ..proofs.symbolic.words import Value, residue
+
+_MAX_ENTRY = 1 << 31
+
+
+class Row(NamedTuple):
+    """The word is (weights·x + offset) >> shift, unless a sum on the way overflows at `wrap`."""
+
+    weights: Words
+    offset: int
+    shift: int
+    wrap: Site | None
+
+
+class RowReader:
+    """A judge for the bench. Its doubts have suspects only where the sampler is not linear."""
+
+    def __init__(self, subject: Subject, columns: int) -> None:
+        self._width, self._columns = subject.width("m_axis_tdata"), columns
+        self.rows: list[Row] = []
+
+    def __call__(self, run: Run, here: Here) -> None:
+        for t, beat in enumerate(run.beats):
+            row = self._read(beat.data, t, run.start, here)
+            if t == len(self.rows):
+                self.rows.append(row)
+            first = self.rows[t]
+            if (row.offset, row.shift) != first[1:3] or (row.weights != first.weights).any():
+                raise Doubt(
+                    f"word {t} is another sum by clock {here.clock} than in the first frame"
+                )
+            if row.wrap and not first.wrap:
+                self.rows[t] = row
+
+    def _read(self, word: Value, t: int, start: int, here: Here) -> Row:
+        number, known = residue(word, self._width, here)
+        if known < self._width:
+            raise Doubt(f"word {t} has unknown bits", [word.bits[known]])
+        number = whole = simplest(number, self._width)
+        offset, shift, wrap = 0, 0, None
+        while True:
+            terms = NOTHING if isinstance(number, int) else number.expanded().trimmed()
+            offset += (number if isinstance(number, int) else number.const) << shift
+            others = {}
+            for atom, weight in terms.atoms.items():
+                if not _is_a_wrap(atom, weight):
+                    others[atom] = weight
+                elif wrap is None:
+                    wrap = atom[0].cut
+            if not others:
+                break
+            # All that is left to be linear is a sum without its low bits.
+            (source, k), *rest = others
+            if rest or len(terms.vector) or others[source, k] != 1 or not isinstance(source, Form):
+                raise Doubt(f"word {t} is not a weighted sum", [whole])
+            number, shift = source, shift + k
+        first = terms.start - start
+        if len(terms.vector) and not 0 <= first <= self._columns - len(terms.vector):
+            raise Doubt(f"word {t} depends on samples of another frame")
+        if np.abs(terms.vector).max(initial=0) >= _MAX_ENTRY:
+            raise Doubt(f"word {t} weights a sample by 2^31 or more")
+        weights = np.zeros(self._columns, np.int64)
+        weights[max(first, 0) :][: len(terms.vector)] = terms.vector
+        return Row(weights, offset, shift, wrap)
+
+
+def _is_a_wrap(atom: Atom, weight: int) -> bool:
+    source, _ = atom
+    cut = source.cut if isinstance(source, Form) else None
+    return weight % 2 == 0 and cut is not None and cut.why.startswith(OVERFLOWS)
