@@ -3,11 +3,13 @@
 import json
 import re
 import shlex
+from pathlib import Path
 
 import numpy as np
 import pytest
 import pywt
 
+from circsense import prdn
 from circsense_cli.main import main
 
 
@@ -51,3 +53,30 @@ def test_when_nothing_fits_the_nearest_is_named(capsys):
     out, err = capsys.readouterr()
     assert json.loads(out) == []
     assert re.search(r"ternary-hadamard:q=8,r=1 .* --max-rows 64, or kasami:m=6 .*sparsity 3", err)
+
+
+def test_the_commands_for_a_ratio_give_the_ratio_and_the_error_that_are_listed(cli):
+    x = pywt.data.ecg()[:256]
+    np.savetxt("ecg.csv", x, "%d")
+    ran = cli("plan --input ecg.csv --ratio 2.5 --columns 64")
+    assert ran.status == 0 and "Filtering and decimating by 2.5 gives" in ran.out
+    listed = float(re.search(r"\n1 .* (\d+\.\d)%", ran.out)[1])
+    assert cli(re.search(r"circsense (generate .*)", ran.out)[1]).status == 0
+    assert cli("sample core ecg.csv -o y.bin").status == 0
+    assert cli(re.search(r"circsense (recover .*)", ran.out)[1]).status == 0
+    assert 8 * Path("y.bin").stat().st_size * 2.5 <= 12 * len(x)
+    found = np.loadtxt("x.csv", delimiter=",")
+    assert prdn(x.reshape(4, 64), found) == pytest.approx(listed, abs=0.051)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("--columns 64 --max-rows 40 --lanes 16", "none has --lanes 16"),
+        ("--columns 64 --input ramp.csv --ratio 100", "lower --ratio"),
+    ],
+)
+def test_the_demand_that_nothing_meets_is_named(cli, arguments, message):
+    np.savetxt("ramp.csv", np.arange(64), "%d")
+    ran = cli(f"plan {arguments}")
+    assert ran.status == 1 and message in ran.err

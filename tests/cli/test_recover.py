@@ -1,13 +1,16 @@
 """`circsense recover`."""
 
+import json
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from circsense import Design, matrix
+from circsense import Design, matrix, prdn
 from circsense.design import record
+from circsense.plots.overview import Outline
 from circsense_cli.main import main
+from signals import adaptive, heartbeats
 
 X = np.zeros((3, 64), int)
 X[[0, 1], [5, 60]] = 1000, -7
@@ -45,6 +48,9 @@ def test_a_basis_on_an_unscrambled_design_is_warned_of(capsys):
         ("core y.csv -o x.csv --sparsity 16", "from 1 to 15"),
         ("core y.csv -o x.csv --basis db0", "unknown basis"),
         ("core y.csv -o x.csv --decoder lasso", "unknown decoder"),
+        ("core y.csv -o x.csv --prior y.csv", "not a prior"),
+        ("core y.csv -o x.csv --plot x.bmp", ".png, .svg or .pdf"),
+        ("core y.csv -o x.csv --noise inf", "--noise"),
         ("missing y.csv -o x.csv", "does not exist"),
     ],
 )
@@ -54,3 +60,54 @@ def test_bad_input_writes_nothing(arguments, message, capsys):
     assert message in capsys.readouterr().err
     assert sorted(path.name for path in Path().iterdir()) == ["core", "y.csv"]
     assert Path("y.csv").read_bytes() == before
+
+
+def store(design):
+    Path("core/design.json").write_text(record.dumps(design, {}))
+    return design
+
+
+def test_channels_become_columns_and_a_lost_packet_keeps_its_time(cli):
+    design = store(adaptive(channels=2, packets=True))
+    signal = np.column_stack([heartbeats(1536, seed) for seed in (0, 1)])
+    packets = design.pack(
+        design.sample(signal.reshape(3, 512, 2).transpose(0, 2, 1).reshape(6, 512))
+    )
+    size = len(packets) // 6
+    Path("y.bin").write_bytes(packets[: 3 * size + 9] + packets[4 * size :])
+    ran = cli("recover core y.bin -o x.csv --basis smooth --json --plot x.svg")
+    found, told = (
+        np.loadtxt("x.csv", delimiter=","),
+        json.loads(ran.out, parse_constant=pytest.fail),
+    )
+    assert np.isnan(found[512:1024, 1]).all() and np.isnan(found).sum() == 512
+    assert prdn(signal[1024:].T, found[1024:].T) < 5
+    assert [e and e < 10 for e in told["estimated_prdn"]] == [True, True, True, None, True, True]
+    assert "<svg" in Path("x.svg").read_text()
+
+
+def test_a_prior_is_learned_from_the_columns_of_a_file_and_used(cli):
+    design = store(adaptive(channels=2))
+    signal = np.column_stack([heartbeats(1024), -heartbeats(1024)])
+    np.savetxt("leads.csv", signal, "%d", ",")
+    np.savetxt("y.csv", design.sample(signal[:512].T), "%d", ",")
+    assert cli("learn leads.csv -o p.npz").out == "p.npz: a prior for 2 channels\n"
+    assert cli("learn leads.csv --channel 1 -o q.npz").out == "q.npz: a prior for 1 channel\n"
+    assert cli("recover core y.csv -o x.npy --prior p.npz").status == 0
+    assert prdn(signal[:512].T, np.load("x.npy").T) < 3
+    assert "overwritten" in cli("learn p.npz -o p.npz").err
+
+
+def test_a_fault_late_in_the_file_leaves_neither_output(cli):
+    Path("y.csv").write_text(Path("y.csv").read_text() + "1,2\n")
+    assert cli("recover core y.csv -o x.csv --plot x.png").status == 2
+    assert sorted(path.name for path in Path().iterdir()) == ["core", "y.csv"]
+
+
+def test_a_long_signal_is_plotted_from_the_bounds_of_its_runs():
+    signal, outline = np.random.default_rng(0).normal(size=(2, 40_000)), Outline()
+    for frames in np.split(signal, 40, axis=1):
+        outline.add(frames)
+    runs = signal.T.reshape(-1, outline.step, 2)
+    assert np.array_equal(outline.low[: len(runs)], runs.min(axis=1))
+    assert np.array_equal(outline.high[: len(runs)], runs.max(axis=1))

@@ -5,8 +5,11 @@ import pytest
 import pywt
 
 import reference
-from circsense import InputError, matrix, plan
+from circsense import Design, InputError, matrix, plan, prdn
+from circsense.design.estimates import estimate
 from circsense.planning import nearest_budget
+from circsense.planning.decimation import decimated
+from signals import noisy, tones
 
 
 @pytest.mark.parametrize("columns", [8, 16, 50, 64, 100, 200])
@@ -60,6 +63,12 @@ def test_a_signal_sets_the_width_and_gives_each_candidate_an_error():
     [
         ({"columns": 0}, "--columns"),
         ({"columns": 1 << 40}, "--columns"),
+        ({"columns": None}, "--columns N"),
+        ({"ratio": 4}, "--input"),
+        ({"ratio": 0.5, "signal": np.arange(64)}, "--ratio"),
+        ({"channels": 3, "lanes": 4}, "use --lanes 1"),
+        ({"channels": 2, "signal": np.arange(64)}, "one column a channel"),
+        ({"target": "ice40"}, "unknown target"),
         ({"max_rows": 0}, "--max-rows"),
         ({"sparsity": 0}, "--sparsity"),
         ({"basis": "fourier"}, "unknown basis"),
@@ -72,3 +81,50 @@ def test_a_signal_sets_the_width_and_gives_each_candidate_an_error():
 def test_bad_input_is_refused(options, message):
     with pytest.raises(InputError, match=message):
         plan(**{"columns": 64, **options})
+
+
+def design_of(candidate, **options):
+    phi = matrix(candidate.matrix, candidate.columns, candidate.scramble)
+    return Design(phi, input_bits=candidate.input_bits, **options)
+
+
+def test_a_ratio_finds_the_basis_and_ranks_by_error():
+    signal = noisy(tones(256, 2, 1)[0].real, 1)
+    candidates = plan(128, ratio=5, signal=signal, max_rows=40)
+    assert [c.prdn for c in candidates] == sorted(c.prdn for c in candidates)
+    assert candidates[0].recover_command.endswith("--basis tones")
+    assert candidates[0].prdn < 2 and candidates[0].decimation_prdn > 50
+    for c in candidates:
+        design = design_of(c, output_bits=c.output_bits, adaptive=True, packets=True)
+        assert c.bit_compression == design.bit_ratio >= 5
+
+
+def test_decimation_keeps_a_slow_tone_and_loses_a_fast_one():
+    slow, fast = 2000 + np.round(500 * np.sin(np.outer([0.2, 1.2], np.arange(2000))))
+    assert prdn(slow[100:-100], decimated(slow, 3.5)[100:-100]) < 0.5
+    assert prdn(fast, decimated(fast, 3.5)) > 95
+
+
+@pytest.mark.parametrize(
+    "front",
+    [{"lanes": 4}, {"channels": 3, "sample_period": 3}, {"channels": 32, "target": "ice40-up5k"}],
+)
+def test_only_cores_that_suit_the_front_end_are_listed(front):
+    candidates = plan(200, **front)
+    assert candidates
+    for c in candidates:
+        design = design_of(c, **front)
+        assert design.arch == c.arch
+        assert not design.target or estimate(design.pipeline, c.arch, design.target).share <= 1
+    assert "lanes" not in front or len(candidates) < len(plan(200))
+
+
+def test_a_matrix_file_comes_after_those_that_do_better_at_its_size(tmp_path):
+    entries = np.random.default_rng(0).integers(0, 2, (16, 64))
+    np.save(tmp_path / "phi.npy", entries)
+    *better, given = plan(matrix=tmp_path / "phi.npy")
+    unit = entries / np.linalg.norm(entries, axis=0)
+    assert given.given and given.coherence == pytest.approx((unit.T @ unit - np.eye(64)).max())
+    assert "kasami:m=4" in [c.matrix for c in better]
+    assert all(c.rows <= 16 and c.columns == 64 and c.coherence < given.coherence for c in better)
+    assert [c.given for c in plan(matrix="kasami:m=6")] == [True]

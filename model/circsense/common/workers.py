@@ -10,8 +10,9 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import chain, islice
+from multiprocessing.connection import Connection
 from statistics import fmean
 from typing import Any, TypeVar
 
@@ -78,10 +79,12 @@ def _one_thread() -> Any:
 def _pooled(function: Callable[[T], R], items: Iterator[T], jobs: int, size: int) -> Iterator[R]:
     from joblib.externals import loky
 
+    # A worker ends when this pipe closes, as it does however this process ends.
+    lifeline, held_end = multiprocessing.Pipe(duplex=False)
     pool = loky.ProcessPoolExecutor(
         jobs,
         initializer=_start,
-        initargs=(function, os.getpid()),
+        initargs=(function, lifeline),
         env={"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
     )
     running: deque[Any] = deque()
@@ -90,15 +93,26 @@ def _pooled(function: Callable[[T], R], items: Iterator[T], jobs: int, size: int
             with _without_interrupts():
                 running.append(pool.submit(_work, task))
             if len(running) > 3 * jobs:
-                yield from running.popleft().result()
+                yield from _first(running)
         while running:
-            yield from running.popleft().result()
+            yield from _first(running)
     except loky.BrokenProcessPool:
         raise ToolError(
             "a worker process was killed, probably for want of memory; try --jobs 1"
         ) from None
     finally:
-        pool.shutdown(kill_workers=bool(running))
+        if running:
+            held_end.close()
+        pool.shutdown()
+        held_end.close()
+        lifeline.close()
+
+
+def _first(running: deque[Any]) -> Any:
+    """The oldest task's results. It counts as running while they are awaited."""
+    results = running[0].result()
+    running.popleft()
+    return results
 
 
 @contextmanager
@@ -114,18 +128,17 @@ def _without_interrupts() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _start(function: Callable[[Any], Any], parent: int) -> None:
+def _start(function: Callable[[Any], Any], lifeline: Connection) -> None:
     global _function
     _function = function
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_follow, args=(parent,), daemon=True).start()
+    threading.Thread(target=_follow, args=(lifeline,), daemon=True).start()
     _one_thread()
 
 
-def _follow(parent: int) -> None:
-    """End this worker when its parent has gone, however that came about."""
-    while os.getppid() == parent:
-        time.sleep(0.1)
+def _follow(lifeline: Connection) -> None:
+    with suppress(OSError):
+        lifeline.poll(None)
     os._exit(1)
 
 

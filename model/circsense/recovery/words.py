@@ -50,6 +50,9 @@ def read(design: Design, row: Words, row_sums: Array) -> Reading:
         return Reading(y=row * step, variance=variance, kept=~saturated(design, row))
     step, level, words = 2.0 ** row[0], float(row[1]), row[2:]
     middle = words * step + (step - 1) / 2  # the core rounds down
+    # A few spikes leave many sums of a sparse matrix at exactly 0, the foot of their step.
+    if np.count_nonzero(words == 0) > 3 * np.count_nonzero(np.abs(words) == 1) + len(words) // 8:
+        middle[words == 0] = 0
     return Reading(
         y=middle + level * row_sums,
         variance=(step**2 - 1) / 12,

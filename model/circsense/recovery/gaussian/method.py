@@ -12,6 +12,7 @@ from .learned import Mixture
 from .posterior import Equations, Evidence, Posterior
 from .prior import Prior
 from .smooth import SmoothPrior
+from .spectrum import Bands
 
 _TRIAL_ROUNDS, _FINAL_ROUNDS = 4, 2
 _LEARNED_ROUNDS = 2  # of each kind
@@ -27,15 +28,18 @@ class GaussianMethod:
         self._noise = noise
         self._mixtures = [Mixture(prior, c) for c in range(prior.channels)] if prior else []
         self._equations = lru_cache(maxsize=2)(Equations)
+        self._bands = lru_cache(maxsize=2)(Bands)
 
     def fit(self, reading: Reading, holdout: Holdout, channel: int) -> Fit:
         length = holdout.matrix.columns
-        evidence = Evidence(self._equations(holdout), reading, self._noise)
+        equations = self._equations(holdout)
+        evidence = Evidence(equations, reading, self._noise)
         if not evidence.power:
             constant = np.full(length, evidence.level)
             return Fit(x=constant, trial=constant, iterations=0, freedom=1)
-        smooth = SmoothPrior(length, evidence.power)
-        trial = smooth.settle(evidence, _TRIAL_ROUNDS, trial=True)
+        bands = self._bands(equations)
+        smooth = SmoothPrior(evidence, bands.frequencies, bands.spectrum(evidence))
+        trial = smooth.settle(_TRIAL_ROUNDS, trial=True)
         if self._mixtures:
             mixture = self._mixtures[channel % len(self._mixtures)]
             gain, learned = _learned_trial(mixture, evidence, trial.mean)
@@ -44,7 +48,7 @@ class GaussianMethod:
                 for _ in range(_LEARNED_ROUNDS):
                     final = mixture.refine(evidence, final.mean, gain, trial=False)
                 return _fit(evidence, learned, final, 2 * _LEARNED_ROUNDS)
-        final = smooth.settle(evidence, _FINAL_ROUNDS, trial=False)
+        final = smooth.settle(_FINAL_ROUNDS, trial=False)
         return _fit(evidence, trial, final, _FINAL_ROUNDS)
 
 

@@ -65,11 +65,12 @@ class Evidence:
     """One frame's words. Frames here are less `level`, so that an offset costs no precision.
 
     Attributes:
+        words: the values of the equations, and `variance` that of their rounding.
         power: the variance of the samples, roughly; 0 for a constant frame.
     """
 
     def __init__(self, equations: Equations, reading: Reading, noise: float) -> None:
-        self._equations, self._variance, self._noise = equations, reading.variance, noise
+        self._equations, self.variance, self._noise = equations, reading.variance, noise
         sums, words = equations.sums, equations.mixtures.T @ reading.y
         measured = sums @ sums > 1e-12 * equations.energy
         mean = float(sums @ words / (sums @ sums)) if measured else 0.0
@@ -77,13 +78,13 @@ class Evidence:
         constant = varying <= 1e-13 * np.linalg.norm(words) or len(equations.weights) == 1
         self.power = 0.0 if constant else varying**2 / equations.energy
         self.level = mean if reading.first is None else reading.first
-        self._words = words - self.level * sums
+        self.words = words - self.level * sums
         self._first_variance = (_LOOSE if reading.first is None else _TIGHT) * self.power + noise**2
 
     def surprise(self, x: Array) -> float:
         """How badly a frame predicts the held-out words."""
         held = slice(self._equations.trial_count, None)
-        return float(np.linalg.norm(self._words[held] - x @ self._equations.weights[:, held]))
+        return float(np.linalg.norm(self.words[held] - x @ self._equations.weights[:, held]))
 
     def posterior(self, band: Array, pull: Array | None = None, *, trial: bool) -> Posterior:
         """Under the prior exp(pull·x − xᵀPx/2), where `band` is the lower band of P.
@@ -105,18 +106,23 @@ class Evidence:
         covariance = blas.dsyrk(1.0, seen, trans=True, lower=True)
         if self._noise:
             covariance += self._noise**2 * equations.gram[:count, :count]
-        covariance[np.diag_indices(count)] += self._variance + 1e-14 * np.trace(covariance)
-        factor = lapack.dpotrf(covariance, lower=True, overwrite_a=True)[0]
-        errors = (
-            self._variance**0.5 * equations.rounding_draws + self._noise * equations.noise_draws
-        )
-        surprises = np.column_stack([self._words, errors])[:count] - seen.T @ starts
+        factor = factored(covariance, self.variance)
+        errors = self.variance**0.5 * equations.rounding_draws + self._noise * equations.noise_draws
+        surprises = np.column_stack([self.words, errors])[:count] - seen.T @ starts
         white = starts + seen @ lapack.dpotrs(factor, surprises, lower=True)[0]
         frames = lapack.dtbtrs(root, white, uplo="L", trans="T")[0]
         unfitted = 0.0 if trial else (lapack.dtrtri(factor, lower=True)[0] ** 2).sum()
         return Posterior(
-            mean=frames[:, 0], deviations=frames[:, 1:], freedom=count - self._variance * unfitted
+            mean=frames[:, 0], deviations=frames[:, 1:], freedom=count - self.variance * unfitted
         )
+
+
+def factored(covariance: Array, variance: float) -> Array:
+    """The Cholesky factor once `variance` is on the diagonal, and a trace more for safety."""
+    from scipy.linalg import lapack
+
+    covariance[np.diag_indices(len(covariance))] += variance + 1e-14 * np.trace(covariance)
+    return lapack.dpotrf(covariance, lower=True, overwrite_a=True)[0]
 
 
 def overlapped(blocks: Array, weights: Array) -> Array:

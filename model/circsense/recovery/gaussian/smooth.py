@@ -1,8 +1,9 @@
-"""`--basis smooth`: a spectrum that falls with frequency, and changes slowly along the frame.
+"""`--basis smooth`: the frame's own spectrum, changing slowly along the frame.
 
-Every patch of 12 samples has its own variance for each cosine. They start from a falling spectrum
-with the frame's power, and are then learned from the words by expectation maximisation: each
-becomes the local mean square of its coefficient over the frames that are still probable.
+A patch of 12 samples is taken apart into the principal components of that spectrum, and each has
+its own variance at every place. The variances are learned from the words by expectation
+maximisation: each becomes the local mean square of its component, over the frames that are still
+probable. Nothing here has a unit or a sample rate.
 """
 
 import numpy as np
@@ -12,42 +13,46 @@ from ...common.arrays import Array
 from .posterior import Evidence, Posterior, cosines, overlapped
 
 _PATCH = 12
-_KNEE = 0.15  # radians a sample, above which the first spectrum falls by 12 dB an octave
-_WIDTH = 2.5  # samples over which a variance is averaged
+_WIDTH = 3.0  # samples over which a variance is averaged
 _FLOOR = 1e-9  # of a variance, as a share of the frame's power
-_CONFIDENCE = 1.3  # overlapping patches say a little more than one of them does
+_CONFIDENCE = 1.6  # overlapping patches say a little more than one of them does
+_EAGERNESS = 1.3  # the steps of expectation maximisation are too short
+_TILT = 0.35  # fast cosines are mostly in a few bursts, so most places have less than their mean
 
 
 class SmoothPrior:
-    """The prior of one frame of `length` samples."""
+    """The prior of one frame, which moves on with every round."""
 
-    def __init__(self, length: int, power: float) -> None:
-        patch = min(_PATCH, length)
-        self._cosines = cosines(patch)
-        self._blocks = np.einsum("ki,kj->kij", self._cosines, self._cosines) * _CONFIDENCE / patch
-        self._floor = _FLOOR * power
-        frequencies = np.linspace(0.02, np.pi, 200)
-        spectrum = (_KNEE**2 + frequencies**2) ** -2
-        responses = np.abs(self._cosines @ np.exp(1j * np.outer(range(patch), frequencies))) ** 2
-        variances = power * responses @ spectrum / spectrum.sum()
-        self._variances = np.repeat(variances[:, None], length - patch + 1, axis=1)
+    def __init__(self, evidence: Evidence, frequencies: Array, spectrum: Array) -> None:
+        from scipy.linalg import toeplitz
 
-    def band(self) -> Array:
-        return overlapped(self._blocks, 1 / self._variances)
+        length, patch = len(spectrum), min(_PATCH, len(spectrum))
+        usual = spectrum * np.exp(-_TILT * frequencies)
+        covariance = toeplitz(np.cos(np.outer(range(patch), frequencies)) @ usual / length)
+        varying = cosines(patch)
+        variances, axes = np.linalg.eigh(varying @ covariance @ varying.T)
+        self._evidence, self._floor = evidence, _FLOOR * evidence.power
+        self._components = axes.T @ varying
+        self._blocks = np.einsum("ki,kj->kij", self._components, self._components) / patch
+        self._variances = np.outer(np.abs(variances) + self._floor, np.ones(length - patch + 1))
+        self._last: Posterior | None = None
 
-    def adapt(self, posterior: Posterior) -> None:
+    def settle(self, rounds: int, *, trial: bool) -> Posterior:
+        for _ in range(rounds):
+            if self._last is not None:
+                step = (self._mean_squares(self._last) + self._floor) / self._variances
+                self._variances *= step**_EAGERNESS
+            band = overlapped(self._blocks, _CONFIDENCE / (self._variances + self._floor))
+            self._last = posterior = self._evidence.posterior(band, trial=trial)
+        return posterior
+
+    def _mean_squares(self, posterior: Posterior) -> Array:
         from scipy.ndimage import gaussian_filter1d
 
-        deviations = posterior.deviations
-        frames = np.column_stack(
-            [posterior.mean, deviations * (_CONFIDENCE / deviations.shape[1]) ** 0.5]
-        )
-        patches = sliding_window_view(frames, self._cosines.shape[1], axis=0)
-        squares = ((patches @ self._cosines.T) ** 2).sum(axis=1).T
-        self._variances = gaussian_filter1d(squares, _WIDTH, mode="nearest") + self._floor
-
-    def settle(self, evidence: Evidence, rounds: int, *, trial: bool) -> Posterior:
-        for _ in range(rounds):
-            posterior = evidence.posterior(self.band(), trial=trial)
-            self.adapt(posterior)
-        return posterior
+        count, places = self._variances.shape
+        weight = (_CONFIDENCE / posterior.deviations.shape[1]) ** 0.5
+        frames = np.column_stack([posterior.mean, weight * posterior.deviations])
+        # Row i is every frame from its sample i on, so that one product filters them all.
+        shifted = sliding_window_view(frames, places, axis=0).transpose(0, 2, 1)
+        values = (self._components @ shifted.reshape(count + 1, -1)).reshape(count, places, -1)
+        return gaussian_filter1d(np.einsum("knf,knf->kn", values, values), _WIDTH, mode="nearest")
