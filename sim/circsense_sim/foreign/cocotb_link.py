@@ -51,7 +51,7 @@ class Link:
                 )
         self._drive(rst=0)
         self._stalled = None
-        self._next_offer = self.clock + _WAKE_CLOCKS * (self._ready is None)
+        self._next_offer = max(self._next_offer, self.clock + _WAKE_CLOCKS * (self._ready is None))
 
     async def exchange(self, transfers: Sequence[int], manner: Manner) -> list[Seen]:
         """Send whole frames, as values of the input bus, and return what comes out."""

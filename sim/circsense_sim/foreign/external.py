@@ -46,7 +46,9 @@ def check_rtl(
         patience += design.latency + design.timing.frame_pause if design.has_core else 0
     patience = require_range("--patience", patience, 1, 1 << 31)
     period = rtl.sample_period or design.sample_period
-    with harness(rtl, simulator, 10 * framing.transfers * (period or 1)) as bench:
+    # Its rate is not known yet, and may be as low as one entry a clock.
+    clocks = 10 * framing.transfers * max(period or 1, rows)
+    with harness(rtl, simulator, clocks) as bench:
         interface, name = bench.interface, f"rtl-{bench.compiler.name}"
         _require_ports(design, interface)
         script = scenes.build(design, interface.ports["s_axis_tdata"].width, seed=seed, own=own)

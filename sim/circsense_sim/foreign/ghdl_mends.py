@@ -6,9 +6,9 @@ it leaves alone what a later GHDL writes rightly.
 
 import re
 
-from circsense import ToolError
-
 _OPERAND = r"(\$signed\([^()]*\)|[^\s;]+)"
+_LARGE_BITS = 2048
+_ADDED_INDICES = r"(\w+) <= std_logic_vector \(.*?\$unsigned(\(.*?\)).*\$unsigned(\(.*?\)).*;"
 _REWRITES = [
     # A constant of more than 32 bits is written as a string.
     (r'(?<!\w)"([01XZ]+)"', lambda bits: f"{len(bits[1])}'b{bits[1]}"),
@@ -21,7 +21,14 @@ _REWRITES = [
         r"= $signed(\1) % $signed(\2) + ($signed(\1) % $signed(\2) != 0 && "
         r"($signed(\1) < 0) != ($signed(\2) < 0) ? $signed(\2) : 1'sb0);",
     ),
+    # A variable part of a vector runs the wrong way, and one that is written is a bit short.
+    (r" -: (\d+)\]; //\(dyn_extract\)", r" +: \1];"),
+    (
+        r"always @\* begin // \(dyn_insert\)\n(.*) <= (.*)\n(.*) -: (\d+)\] <= ",
+        r"always_comb begin\n\1 = \2\n\3 +: \4 + 1] = ",
+    ),
     # These are left in VHDL.
+    (_ADDED_INDICES, r"assign \1 = \2 + \3;"),
     (rf"(\w+) <= std_logic_vector\(abs {_OPERAND}\);", r"assign \1 = \2 < 0 ? -\2 : \2;"),
     (rf"(\w+) <= (\S+) when ([^;]+) else {_OPERAND};", r"assign \1 = \3 ? \2 : \4;"),
     (r"(\w+) <= (\S+); -- \(\w+\)", r"assign \1 = \2;"),
@@ -33,17 +40,33 @@ _PRESET_SIGNAL = re.compile(
 _LOCATION = re.compile(r"(?m)^ */\* (\S+):(\d+):\d+ +\*/\n")
 
 
+def wants_memories(verilog: str) -> bool:
+    """Whether an array is large enough to be slow as one vector, and none has two indices."""
+    widths = map(int, re.findall(r"\[(\d+):0\]", verilog))
+    large = "(dyn_extract)" in verilog and max(widths) >= _LARGE_BITS
+    return large and not re.search(_ADDED_INDICES, verilog)
+
+
+def has_lost_registers(verilog: str) -> bool:
+    """Such an array has no flip-flops, and the clock's edge as a constant among its enables."""
+    edges = re.findall(r"assign (\w+) = 1'b0; // (?:pos|neg)edge", verilog)
+    return any(re.search(rf"= .*\b{edge}\b", verilog) for edge in edges)
+
+
 def mended(verilog: str, vhdl: str) -> str:
     defaults = dict(re.findall(r"with .* select (\w+) <=\n(?: .*,\n)* +(.*) when others;", vhdl))
-    edges = re.findall(r"(\w+) <= '1' when (rising|falling)_edge \((\w+)\)", vhdl)
     for faulty, right in _REWRITES:
         verilog = re.sub(faulty, right, verilog)  # type: ignore[call-overload]
     verilog = _CASE.sub(lambda case: _whole_case(case, defaults), verilog)
     modules = re.split(r"(?m)^(?=module )", verilog)
-    for net, kind, clock in edges:
-        event = f"{'posedge' if kind == 'rising' else 'negedge'} {clock}"
-        modules = [_with_lost_registers(module, net, event) for module in modules]
-    return "".join(_located(_without_preset_signals(module)) for module in modules)
+    whole = "".join(_located(_without_preset_signals(module)) for module in modules)
+    return re.sub(r"\d+'b([01XZ]{1025,})", lambda bits: _in_pieces(bits[1]), whole)
+
+
+def _in_pieces(bits: str) -> str:
+    """Parsers limit the length of one token."""
+    pieces = (bits[start : start + 1024] for start in range(0, len(bits), 1024))
+    return "{" + ", ".join(f"{len(piece)}'b{piece}" for piece in pieces) + "}"
 
 
 def _whole_case(case: re.Match[str], defaults: dict[str, str]) -> str:
@@ -62,55 +85,10 @@ def _whole_case(case: re.Match[str], defaults: dict[str, str]) -> str:
 def _without_preset_signals(module: str) -> str:
     """A signal with an initial value gets two drivers. Its register has the value already."""
     names = {found[1] for found in _PRESET_SIGNAL.finditer(module)}
-    return _declared(_PRESET_SIGNAL.sub(r"assign \1 = \2;", module), names, "wire")
-
-
-def _with_lost_registers(module: str, edge: str, event: str) -> str:
-    """An array that is written at a variable index, and is no RAM, may lose its flip-flops.
-
-    Its logic then has the clock's edge as a constant 0 among the enables.
-    """
-    if f"assign {edge} = 1'b0;" not in module:
-        return module
-    drivers = dict(re.findall(r"assign (n\d+_o) = (.*?);", module))
-    clocked = {edge}
-    for net, expression in drivers.items():  # a net's inputs come before it
-        if clocked & set(re.findall(r"n\d+_o", expression)):
-            clocked.add(net)
-    if len(clocked) == 1:
-        return module
-    registers = set()
-
-    def registered(found: re.Match[str]) -> str:
-        name, driver, preset = found[1], found[2], found.groups()[2:]
-        if driver not in clocked:
-            return found[0]
-        parts = re.fullmatch(r"\{(.*)\}", drivers[driver])
-        if parts and not set(parts[1].split(", ")) <= clocked:
-            raise _untranslatable(name)
-        registers.add(name)
-        start = "".join(f" initial {name} = {value};" for value in preset)
-        return f"always @({event}) {name} <= {driver};{start}"
-
-    module = re.sub(r"assign (\w+) = (\S+); // \(signal\)", registered, module)
-    module = _PRESET_SIGNAL.sub(registered, module)
-    if not registers:
-        raise _untranslatable("an array")
-    return _declared(module.replace(f"{edge} = 1'b0;", f"{edge} = 1'b1;"), registers, "reg")
-
-
-def _untranslatable(name: str) -> ToolError:
-    return ToolError(
-        f"this GHDL loses the flip-flops of {name}, which is written at a variable index; "
-        "give it a reset, or use a later GHDL"
-    )
-
-
-def _declared(module: str, names: set[str], kind: str) -> str:
     return re.sub(
-        r"(?m)^  (?:wire|reg) ((?:\[\d+:0\] )?(\w+);)",
-        lambda found: f"  {kind} {found[1]}" if found[2] in names else found[0],
-        module,
+        r"(?m)^  reg ((?:\[\d+:0\] )?(\w+);)",
+        lambda found: f"  wire {found[1]}" if found[2] in names else found[0],
+        _PRESET_SIGNAL.sub(r"assign \1 = \2;", module),
     )
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from circsense import ToolError
@@ -9,16 +10,23 @@ from circsense.design.identifiers import VERILOG_KEYWORDS, VHDL_KEYWORDS
 from circsense_hw.toolchain import tools
 
 from .copies import Copies
-from .ghdl_mends import mended
+from .ghdl_mends import has_lost_registers, mended, wants_memories
 from .staging import Staged
 
-_STANDARDS = ("08", "93c")
+_STANDARDS = ("--std=08", "--std=93c")
 _OPTIONS = ["-fsynopsys", "-frelaxed", "-C", "--no-formal", "-fno-caret-diagnostics"]
+# These leave an array as one vector, cut at a variable place. GHDL 2's passes that would make a
+# memory or multiplexers of it misplace the entries of a two-dimensional array, or stop.
+_AS_VECTORS = ["-dm", "-de"]
 # GHDL writes names as they are. Those that Verilog reserves are marked first, and escaped after.
 _MARK = "_circsense0"
 _PREDEFINED = {"bit", "event", "integer", "real", "signed", "std", "string", "time", "unsigned"}
 _CLASHING = VERILOG_KEYWORDS - VHDL_KEYWORDS - _PREDEFINED - {"TOP"}
 _WORD = re.compile(r"""--[^\n]*|'.'|"[^"\n]*"|\w+""")
+
+
+class _Refusal(Exception):
+    """GHDL's first error, and its mend."""
 
 
 def is_vhdl(source: Path) -> bool:
@@ -43,38 +51,52 @@ def stage_vhdl(
     origins = {**copies.origins, output: Path(f"GHDL's Verilog for {sources[0]}")}
     staged = Staged(folder, [output], top, origins)
 
-    def synthesise(standard: str, language: str) -> tuple[int, str]:
-        command = [ghdl, "synth", f"--std={standard}", *_OPTIONS, f"--out={language}", *settings]
-        command += [*files, "-e", _marked(top)]
-        # The netlist goes to a file of its own, apart from the messages.
-        redirected = ["/bin/sh", "-c", f'exec "$@" >circsense_netlist.{language}', "ghdl", *command]
-        return tools.run(redirected, folder, seconds=tools.time_for(folder, 120), name="ghdl")
-
-    faults = []
-    for standard in _STANDARDS:
-        status, log = synthesise(standard, "verilog")
-        if not status and "is not bound" not in log and not synthesise(standard, "raw-vhdl")[0]:
-            break
-        faults.append(log)
-    else:
-        cause = staged.restore(_first_error(faults[0])).replace(_MARK, "")
-        raise ToolError(
-            f"{sources[0]} does not compile under GHDL: {cause}; mend the file, and see that "
-            f"--rtl has every file and an entity {top}"
-        )
-    verilog, vhdl = (
-        (folder / f"circsense_netlist.{language}").read_text(encoding="latin-1")
-        for language in ("verilog", "raw-vhdl")
-    )
     try:
-        verilog = mended(verilog, vhdl)
-    except ToolError as error:
-        raise ToolError(staged.restore(str(error)).replace(_MARK, "")) from None
+        verilog = _verilog(folder, ghdl, [*settings, *files, "-e", _marked(top)])
+    except _Refusal as error:
+        cause = staged.restore(str(error)).replace(_MARK, "")
+        raise ToolError(f"{sources[0]} does not compile under GHDL: {cause}") from None
     # VHDL's names have no case, and the caller knows the top level by the user's spelling.
     verilog = re.sub(rf"(?im)^module {_marked(top)}$", lambda _: f"module \\{top} ", verilog)
     verilog = re.sub(rf"\b(\w+){_MARK}\b", r"\\\1 ", verilog)
     (folder / output).write_text(verilog, encoding="latin-1")
     return staged
+
+
+def _verilog(folder: Path, ghdl: str, arguments: list[str]) -> str:
+    def netlist(language: str, *options: str) -> str:
+        command = [ghdl, "synth", *_OPTIONS, *options, f"--out={language}", *arguments]
+        # The netlist goes to a file of its own, apart from the messages.
+        redirected = ["/bin/sh", "-c", 'exec "$@" >circsense_netlist', "ghdl", *command]
+        status, log = tools.run(
+            redirected, folder, seconds=tools.time_for(folder, 120), name="ghdl"
+        )
+        if status or "is not bound" in log:
+            raise _Refusal(_first_error(log))
+        return (folder / "circsense_netlist").read_text(encoding="latin-1")
+
+    version = tools.run([ghdl, "--version"], folder, seconds=120)[1]
+    faults = []
+    for standard in _STANDARDS:
+        options = [standard, *_AS_VECTORS * version.startswith("GHDL 2.")]
+        try:
+            verilog = netlist("verilog", *options)
+            break
+        except _Refusal as fault:
+            faults.append(fault)
+    else:
+        raise faults[0]
+    if wants_memories(verilog):
+        with suppress(_Refusal):
+            with_memories = netlist("verilog", standard)
+            if not has_lost_registers(with_memories):
+                verilog, options = with_memories, [standard]
+    if has_lost_registers(verilog):
+        raise _Refusal(
+            "GHDL loses the registers of an array that is written at a variable index; write it "
+            "in a process, under `if rising_edge(clk) then`"
+        )
+    return mended(verilog, netlist("raw-vhdl", *options))
 
 
 def _marked(text: str) -> str:
@@ -89,7 +111,10 @@ def _generic(text: str, copies: Copies) -> str:
 
 def _first_error(log: str) -> str:
     """GHDL marks warnings and notes, but not errors."""
-    lines = [line.strip() for line in log.splitlines() if line.strip(" *")]
+    if crash := re.search(r"GHDL Bug occurred(?s:.*?)(?m:^raised (.*))", log):
+        return f"GHDL stopped on a fault of its own ({crash[1]}); a later GHDL may read the file"
+    lines = [line.strip() for line in log.splitlines() if line.strip()]
     unbound = [line for line in lines if "is not bound" in line]
     errors = [line for line in lines if not re.search(r":\s*(warning|note):", line)]
-    return (unbound or errors or ["it gave no reason"])[0][:300]
+    first = (unbound or errors or ["it gave no reason"])[0][:300]
+    return f"{first}; mend the file, and see that --rtl has every file and the entity of --top"

@@ -1,0 +1,42 @@
+"""No modules import each other in a cycle, not even inside a function."""
+
+import ast
+import graphlib
+from importlib.util import resolve_name
+
+import pytest
+
+
+def import_graph(folders):
+    paths = {
+        ".".join(path.relative_to(folder).with_suffix("").parts).removesuffix(".__init__"): path
+        for folder in folders
+        for path in folder.rglob("*.py")
+    }
+    graph = {}
+    for module, path in paths.items():
+        package = module if path.name == "__init__.py" else module.rpartition(".")[0]
+        wanted = set()
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.Import):
+                wanted |= {alias.name for alias in node.names}
+            elif isinstance(node, ast.ImportFrom):
+                base = resolve_name("." * node.level + (node.module or ""), package)
+                named = (f"{base}.{alias.name}" for alias in node.names)
+                wanted |= {name if name in paths else base for name in named}
+        graph[module] = wanted & paths.keys() - {module}
+    return graph
+
+
+def test_no_modules_import_each_other(root):
+    graph = import_graph([root / layer for layer in ("model", "hw", "sim", "cli")])
+    assert len(graph) > 100
+    graphlib.TopologicalSorter(graph).prepare()
+
+
+def test_a_cycle_through_a_function_is_seen(tmp_path):
+    (tmp_path / "p").mkdir()
+    (tmp_path / "p/a.py").write_text("from . import b")
+    (tmp_path / "p/b.py").write_text("def f():\n    from .a import x")
+    with pytest.raises(graphlib.CycleError):
+        graphlib.TopologicalSorter(import_graph([tmp_path])).prepare()
