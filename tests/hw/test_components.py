@@ -4,7 +4,7 @@ import random
 
 import numpy as np
 import pytest
-from amaranth import signed, unsigned
+from amaranth import Cat, signed, unsigned
 from amaranth.sim import Simulator
 from scipy.linalg import hadamard
 
@@ -95,8 +95,9 @@ def test_the_parallel_transform_is_scipys_hadamard_matrix_in_its_own_order(order
     async def bench(ctx):
         for words in clocks:
             ctx.set(dut.i_valid, words is not None)
-            ctx.set(dut.i, words or [7] * lanes)
-            seen.extend(ctx.get(dut.o) if ctx.get(dut.o_valid) else [])
+            for port, word in zip(dut.i, words or [7] * lanes, strict=True):
+                ctx.set(port, word)
+            seen.extend(map(ctx.get, dut.o * ctx.get(dut.o_valid)))
             await ctx.tick()
 
     simulate(dut, bench)
@@ -117,8 +118,8 @@ def test_a_shuffle_makes_any_permutation_whatever_the_gaps(steps, lanes):
     async def bench(ctx):
         for bus in clocks + [None] * (steps + dut.latency):
             ctx.set(dut.i_valid, bus is not None)
-            ctx.set(dut.i, bus or 0)
-            seen.extend(ctx.get(dut.o).to_bytes(lanes, "little") * ctx.get(dut.o_valid))
+            ctx.set(Cat(dut.i), bus or 0)
+            seen.extend(ctx.get(Cat(dut.o)).to_bytes(lanes, "little") * ctx.get(dut.o_valid))
             await ctx.tick()
 
     simulate(dut, bench)

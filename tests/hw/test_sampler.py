@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """Whole samplers on Amaranth streams, against definitions that share no code with the model."""
 
 import numpy as np
@@ -109,7 +110,6 @@ def test_no_sample_is_acknowledged_during_a_reset(arch, size):
     assert seen == [1, 0]
 
 
-@pytest.mark.filterwarnings("ignore::amaranth.hdl.UnusedElaboratable")
 def test_a_sampler_needs_a_design():
     with pytest.raises(InputError, match=r"must be a circsense\.Design"):
         Sampler("kasami:m=6")

@@ -8,6 +8,7 @@ from circsense import Design
 from circsense.common.errors import require_type
 
 from .engines import make_engine
+from .parts.logic import each
 from .stages.adaptive import ShiftFinder
 from .stages.fifo import Fifo
 from .stages.flow import Flow
@@ -72,7 +73,7 @@ class Sampler(Component):
             flow.room.eq(output.room),
             flow.delivered.eq(self.o.valid & self.o.ready & sink.ends_frame),
             intake.i.eq(offer.payload),
-            engine.samples.eq(intake.o),
+            *each(engine.samples, intake.o),
             output.word.eq(source.word),
         ]
         return m

@@ -102,7 +102,7 @@ def _walsh(pipeline: Pipeline, matrix: Any, slots: int) -> Iterator[Memory]:
         yield Memory(size, pipeline.sum_bits * lanes)
         yield Memory(steps, index_bits(matrix.blocks) * lanes, read_only=True)
     for k in range(1, steps.bit_length() - 4):  # the delay lines of 16 words or more
-        yield Memory(steps >> k, (sample + k) * max(1, lanes // 2), copies=min(lanes, 2))
+        yield Memory(steps >> k, sample + k, copies=lanes)
     if lanes > 1:
         yield Memory(size, index_bits(size), copies=lanes, read_only=True)
         yield Memory(size, lanes // 2 * index_bits(lanes), copies=2, read_only=True)

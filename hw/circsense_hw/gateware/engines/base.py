@@ -1,7 +1,6 @@
 """What an architecture has to provide."""
 
 from amaranth import Module, Shape, Value
-from amaranth.lib import data
 from amaranth.lib.wiring import Component, In, Out
 
 from circsense import Design
@@ -34,7 +33,7 @@ class Engine(Component):
         super().__init__(
             {
                 "intake": In(taking(design.timing)),
-                "samples": In(data.ArrayLayout(sample_shape, design.lanes)),
+                "samples": In(sample_shape).array(design.lanes),
                 "busy": Out(1),
                 "fetch": In(fetching(design.timing)),
                 "word": Out(self.width),

@@ -33,14 +33,15 @@ class BlockEngine(Engine):
         self.padding = -design.matrix.columns % size * design.channels // design.lanes
         self.lag = (design.channels - 1) * max(0, self.steps - design.matrix.rows)
 
-    def padded(self, m: Module) -> tuple[Value, Value]:
-        """The samples side by side, with the padding after a frame, and when they are valid."""
-        take, samples = self.intake.take, self.samples.as_value()
+    def padded(self, m: Module) -> tuple[list[Value], Value]:
+        """The samples, with the padding after a frame, and when they are valid."""
+        take, samples = self.intake.take, list(self.samples)
         if not self.padding:
             return samples, delayed(m, take, "taken", reset=True)
         padding = counter(m, "padding", self.padding, self.busy)
         m.d.sync += self.busy.eq(take & self.intake.last | self.busy & ~padding.last)
-        samples = Mux(delayed(m, self.busy, "zero"), 0, samples)
+        zero = delayed(m, self.busy, "zero")
+        samples = [Mux(zero, 0, sample) for sample in samples]
         return samples, delayed(m, take | self.busy, "taken", reset=True)
 
     def mask_taps(self, block_bits: int) -> list[int]:

@@ -25,7 +25,8 @@ class Walsh(BlockEngine):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.transform = self._transform
-        self._reorder(m, *self.padded(m))
+        (sample,), valid = self.padded(m)
+        self._reorder(m, sample, valid)
         self._accumulate(m)
         return m
 
@@ -41,7 +42,7 @@ class Walsh(BlockEngine):
         position = counter(m, "position", self._size, reading)
         filled = instant_ends & rotation.last
         m.d.sync += [half.eq(half ^ filled), reading.eq(filled | reading & ~position.last)]
-        write, read = ram(m, "blocks", len(sample), 2 * self._size)
+        write, read = ram(m, "blocks", self.samples[0].shape(), 2 * self._size)
         order = self.matrix.m
         m.d.comb += [
             rotation.step.eq(instant_ends),

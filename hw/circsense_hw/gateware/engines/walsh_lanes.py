@@ -6,7 +6,7 @@ from circsense import Design
 
 from ..parts.counter import Counter, counter
 from ..parts.lfsr import rotation_addresses
-from ..parts.logic import add_with_carry, delays, equals, held, selected
+from ..parts.logic import add_with_carry, delays, each, equals, held, selected
 from ..parts.parallel_hadamard import ParallelHadamard
 from ..parts.ram import ram, rom
 from ..parts.shuffle import Shuffle
@@ -39,8 +39,8 @@ class WalshLanes(BlockEngine):
         m.submodules.shuffle = shuffle = self._shuffle
         m.submodules.transform = transform = self._transform
         samples, valid = self.padded(m)
-        m.d.comb += [shuffle.i.eq(samples), shuffle.i_valid.eq(valid)]
-        m.d.comb += [transform.i.eq(shuffle.o), transform.i_valid.eq(shuffle.o_valid)]
+        m.d.comb += [*each(shuffle.i, samples), shuffle.i_valid.eq(valid)]
+        m.d.comb += [*each(transform.i, shuffle.o), transform.i_valid.eq(shuffle.o_valid)]
         self._accumulate(m)
         return m
 
@@ -83,13 +83,13 @@ class WalshLanes(BlockEngine):
             m.d.comb += read.addr.eq(address[1])
             so_far = delays(m, Mux(first[2], 0, read.data), 1, "so_far")[1]
 
-        carry = delays(m, negate, 1, "carry")[1]
+        carry, added = delays(m, negate, 1, "carry")[1], []
         for lane, bin_ in enumerate(transform.o):
             term = self.widened(delays(m, bin_, 2, f"bin{lane}_")[2], invert=negate[lane])
             term = delays(m, term, 1, f"term{lane}_")[1]
-            total = add_with_carry(so_far.word_select(lane, self.width), term, carry[lane])
-            with m.If(valid[3]):
-                m.d.sync += totals.word_select(lane, self.width).eq(total)
+            added.append(add_with_carry(so_far.word_select(lane, self.width), term, carry[lane]))
+        with m.If(valid[3]):
+            m.d.sync += totals.eq(Cat(added))
 
         results = self.results(m, size=self._size, lanes=lanes)
         place, lane_bits = transform.place_of(self.row_bin(m)), lanes.bit_length() - 1

@@ -57,6 +57,11 @@ def add_with_carry(a: Value, b: Value, carry: Value) -> Value:
     return (Cat(1, a) + Cat(carry, b))[1 : len(a) + 1]
 
 
+def each(targets: Iterable[Value], values: Iterable[Value]) -> list[object]:
+    """Assignments, lane by lane. Simulators are far slower on lanes packed into one bus."""
+    return [target.eq(value) for target, value in zip(targets, values, strict=True)]
+
+
 def delayed(m: Module, value: Value, name: str, *, reset: bool = False) -> Signal:
     """`value` one clock later. Only control needs `reset`."""
     register = Signal(value.shape(), name=name, reset_less=not reset)

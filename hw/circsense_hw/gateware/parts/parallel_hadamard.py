@@ -1,42 +1,40 @@
 """A streaming Walsh-Hadamard transform of several words a clock, with delay commutators."""
 
 from amaranth import Cat, Module, Mux, Shape, Signal, Value, signed
-from amaranth.lib import data
 from amaranth.lib.wiring import Component, In, Out
 
 from .hadamard import number_results
-from .logic import delayed, extended
+from .logic import delayed, each, extended
 from .ram import delay_line
 
 
 class Commutator(Component):
-    """Exchanges the choice between two buses with the bit of time that is worth `span`.
+    """Exchanges the choice between an even and an odd lane with the bit of time worth `span`.
 
-    Over 2·`span` clocks it turns upper = a…, b… and lower = c…, d… into a…, c… and b…, d…, `span`
+    Over 2·`span` clocks it turns even = a…, b… and odd = c…, d… into a…, c… and b…, d…, `span`
     clocks later. The lines never stop, so a gap of any length may come between two blocks.
 
     Members:
-        upper, lower: the buses in.
-        second_half: they carry b and d.
-        o_upper, o_lower: the buses out.
+        i, o: a word for each lane.
+        second_half: `i` carries b and d.
         o_valid, o_second_half: for the clock after, as a register follows. The second is for a
             commutator of half the span.
     """
 
-    def __init__(self, width: int, span: int) -> None:
+    def __init__(self, shape: Shape, lanes: int, span: int) -> None:
         self._span = span
-        members = {"upper": In(width), "lower": In(width), "second_half": In(1)}
-        members |= {"o_upper": Out(width), "o_lower": Out(width)}
+        members = {"i": In(shape).array(lanes), "second_half": In(1), "o": Out(shape).array(lanes)}
         super().__init__(members | {"o_valid": Out(1), "o_second_half": Out(1)})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        late = delay_line(m, self.lower, self._span, "lower_line")
-        early = Mux(self.second_half, late, self.upper)
-        m.d.comb += [
-            self.o_upper.eq(delay_line(m, early, self._span, "upper_line")),
-            self.o_lower.eq(Mux(self.second_half, self.upper, late)),
-        ]
+        for lane in range(0, len(self.i), 2):
+            late = delay_line(m, self.i[lane + 1], self._span, f"line{lane + 1}_")
+            early = Mux(self.second_half, late, self.i[lane])
+            m.d.comb += [
+                self.o[lane].eq(delay_line(m, early, self._span, f"line{lane}_")),
+                self.o[lane + 1].eq(Mux(self.second_half, self.i[lane], late)),
+            ]
         number_results(m, self, self._span)
         return m
 
@@ -66,9 +64,9 @@ class ParallelHadamard(Component):
             self._bin_bits[0], self._bin_bits[k] = self._bin_bits[k], self._bin_bits[0]
         super().__init__(
             {
-                "i": In(data.ArrayLayout(shape, lanes)),
+                "i": In(shape).array(lanes),
                 "i_valid": In(1),
-                "o": Out(data.ArrayLayout(signed(self._width + order), lanes)),
+                "o": Out(signed(self._width + order)).array(lanes),
                 "o_valid": Out(1),
             }
         )
@@ -93,18 +91,14 @@ class ParallelHadamard(Component):
 
         # The longest lines come first, where the words are narrowest.
         for span in (1 << k for k in reversed(range(time_bits))):
-            width, pairs = len(words[0]), len(words) // 2
-            m.submodules[f"span{span}"] = stage = Commutator(width * pairs, span)
-            m.d.comb += [stage.upper.eq(Cat(words[::2])), stage.lower.eq(Cat(words[1::2]))]
-            m.d.comb += stage.second_half.eq(second_half)
-            buses = stage.o_upper, stage.o_lower
-            words = [bus.word_select(k, width).as_signed() for k in range(pairs) for bus in buses]
-            words = _butterflies(m, words, 0, f"time{span}")
+            m.submodules[f"span{span}"] = stage = Commutator(words[0].shape(), len(words), span)
+            m.d.comb += [*each(stage.i, words), stage.second_half.eq(second_half)]
+            words = _butterflies(m, stage.o, 0, f"time{span}")
             valid, second_half = stage.o_valid, stage.o_second_half
         for bit in range(1, self._lane_bits):
             words = _butterflies(m, words, bit, f"lane{bit}")
             valid = delayed(m, valid, f"valid{bit}", reset=True)
-        m.d.comb += [self.o.eq(Cat(words)), self.o_valid.eq(valid)]
+        m.d.comb += [*each(self.o, words), self.o_valid.eq(valid)]
         return m
 
 

@@ -7,7 +7,7 @@ from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib.wiring import Component, In, Out
 
 from .counter import counter
-from .logic import delayed, delays, named
+from .logic import delayed, delays, each, named
 from .ram import ram, rom
 
 _LEVELS_A_CLOCK = 2  # two levels of switches make a four-way multiplexer
@@ -57,7 +57,7 @@ class Shuffle(Component):
     lane costs 2·log₂ `lanes` two-way multiplexers a bit, where crossbars would take 2·`lanes`.
 
     Members:
-        i, i_valid: the words of one clock, side by side. Any gaps may come between them.
+        i, i_valid: a word for each lane. Any gaps may come between them.
         o, o_valid: the same; a block leaves on consecutive clocks.
 
     Attributes:
@@ -70,8 +70,8 @@ class Shuffle(Component):
         levels = range(lanes.bit_length() - 1)
         self._groups = [levels[k : k + _LEVELS_A_CLOCK] for k in levels[::_LEVELS_A_CLOCK]]
         self.latency = 4 + 2 * len(self._groups)
-        bus = width * lanes
-        super().__init__({"i": In(bus), "i_valid": In(1), "o": Out(bus), "o_valid": Out(1)})
+        members = {"i": In(width).array(lanes), "i_valid": In(1)}
+        super().__init__(members | {"o": Out(width).array(lanes), "o_valid": Out(1)})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -79,10 +79,7 @@ class Shuffle(Component):
         entering = counter(m, "entering", self._steps, self.i_valid)
         step_in = delays(m, entering.value, clocks + 1, "step_in")
         valid_in = delays(m, self.i_valid, clocks + 1, "valid_in", reset=True)
-        words = [
-            delayed(m, self.i.word_select(lane, self._width), f"entered{lane}")
-            for lane in range(self._lanes)
-        ]
+        words = [delayed(m, word, f"entered{lane}") for lane, word in enumerate(self.i)]
         for k, levels in enumerate(groups):
             words = self._switch(m, words, levels, routing.before, step_in[k], f"before{k}")
 
@@ -108,7 +105,7 @@ class Shuffle(Component):
                 m, words, levels[::-1], routing.after, step_out[k + 2], f"after{k}"
             )
         valid_out = delays(m, reading, clocks + 3, "valid_out", reset=True)
-        m.d.comb += [self.o.eq(Cat(words)), self.o_valid.eq(valid_out[-1])]
+        m.d.comb += [*each(self.o, words), self.o_valid.eq(valid_out[-1])]
         return m
 
     def _switch(

@@ -34,7 +34,7 @@ class Intake(Component):
                 "intake": In(taking(design.timing)),
                 "fetch": In(fetching(design.timing)),
                 "i": In(data.ArrayLayout(shape, design.lanes)),
-                "o": Out(data.ArrayLayout(self.shape, design.lanes)),
+                "o": Out(self.shape).array(design.lanes),
                 "level": Out(shape),
             }
         )
