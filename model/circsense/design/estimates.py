@@ -30,17 +30,18 @@ PARTS = {
 _USABLE = 0.85  # of a part's cells: a LUT and a flip-flop cannot always share one
 
 # For one of each thing that `_logic` counts: LUTs on iCE40, LUTs on ECP5, and flip-flops.
+# They are fitted to the synthesis of 50 random cores, which are not those of the benchmark.
 _PRICES = {
-    "control bit": (1.8, 2.4, 1.2),
-    "intake bit": (1.5, 2.5, 2),
-    "shifter bit": (4, 5, 6),
-    "packer bit": (3, 4, 1.5),
-    "ring bit": (2.2, 2.8, 2),
-    "butterfly bit": (3.5, 5.5, 5),
-    "lane bit": (1.2, 1.3, 2),
-    "bank bit": (4, 4, 1.5),
-    "adder bit": (3, 3, 3),
-    "column bit": (1, 1, 1),
+    "control bit": (3.6, 4.6, 3.5),
+    "intake bit": (3.2, 6, 2.1),
+    "shifter bit": (3.4, 1.5, 3.3),
+    "packer bit": (2.7, 4.5, 1),
+    "ring bit": (2, 2.3, 1.9),
+    "butterfly bit": (3.7, 5.3, 5.9),
+    "lane bit": (1.25, 0.84, 2.1),
+    "bank bit": (3.2, 3.5, 1.1),
+    "adder bit": (1, 1, 0.7),
+    "column bit": (0.7, 0.5, 0.8),
 }
 
 
