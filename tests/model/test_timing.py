@@ -33,8 +33,8 @@ def random_design(seed):
             continue
 
 
-def refuses(design, period, stall=0, jitter=0, seed=0):
-    """Whether a source that never waits is refused, if each frame's output stalls so long."""
+def refuses(design, period, stall=0, jitter=0, seed=0, only=None):
+    """Whether a source that never waits is refused, if each frame's output stalls, or `only`'s."""
     model, rng = CycleModel(design), random.Random(seed)
     offer_at, stalled = design.timing.startup, {}
     while model.frames < 2 * design.timing.depth + 4:
@@ -43,6 +43,7 @@ def refuses(design, period, stall=0, jitter=0, seed=0):
             return True
         offer_at += offering * (period + rng.choice([0, 0, rng.randint(0, jitter)]))
         waits = word is not None and stalled.setdefault(word.frame, 0) < stall
+        waits = waits and only in (None, word.frame)
         if waits:
             stalled[word.frame] += 1
         model.tick(sample=0 if offering else None, output_ready=not waits)
@@ -57,6 +58,9 @@ def test_the_shortest_period_and_the_stall_allowance_are_borne(seed):
     allowance = design.timing.stall_allowance(period)
     assert allowance >= 0 and not refuses(design, period, allowance)
     assert not refuses(design, period, allowance, jitter=2 * period, seed=seed)
+    once = design.timing.single_stall(period)
+    assert not refuses(design, period, once, only=1)
+    assert design.timing.fifo or refuses(design, period, once + 1, only=1)
 
 
 @pytest.mark.parametrize(

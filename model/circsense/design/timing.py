@@ -129,10 +129,13 @@ class Timing:
             bisect.bisect_left(periods, True, key=lambda k: self.fifo_for(k) <= self.fifo)
         ]
 
+    def single_stall(self, period: int) -> int:
+        """The clocks for which the output may stall once, with no transfer refused."""
+        return self.depth * period * self.transfers - self.latency - self.output_clocks
+
     def stall_allowance(self, period: int) -> int:
-        """The clocks for which each frame's output may stall, with no transfer refused."""
-        frame = period * self.transfers
-        return min(frame, self.depth * frame - self.latency) - self.output_clocks
+        """The same, if every frame's output stalls."""
+        return min(self.single_stall(period), period * self.transfers - self.output_clocks)
 
     def sentences(self, period: int | None = None) -> list[str]:
         """The rule with its numbers, for people. `period` is that of the source, if it is known."""
@@ -149,13 +152,16 @@ class Timing:
         gaps = self.output_clocks > self.channels * self.beats
         shortest = self.shortest_period
         period = period or shortest
+        single = self.single_stall(period)
+        once = f" (or once for {single})" * (single > self.stall_allowance(period))
         return [
             f"A frame{each} every {counted(self.cycles_per_frame, 'clock')} without stalls: "
             f"{self.rate}.",
             f"The shortest sample period is {counted(shortest, 'clock')}: a source that cannot "
             f"wait may offer a {item} that often.",
             f"At a period of {period}, the output may stall for "
-            f"{counted(self.stall_allowance(period), 'clock')} a frame, and no {item} is refused.",
+            f"{counted(self.stall_allowance(period), 'clock')} a frame{once}, and no {item} is "
+            "refused.",
             f"{first} is offered {self.port_latency} clocks after the frame's last {item} is "
             "taken, or as soon as the frame before is out.",
             f"The other {beat}s follow as fast as they are taken"
