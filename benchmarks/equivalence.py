@@ -55,7 +55,7 @@ def compare(design, good, bad):
             folder,
         )
         script = "read miter.aig; "
-        for engine in ("sim3 -T 2", "scorr; pdr -T 120"):
+        for engine in ("sim3 -T 2", "scorr; pdr -T 30"):
             while True:
                 _, log = tools.run([abc, "-c", f"{script}{engine}; print_status"], folder)
                 refuted = re.search(r"Output (\d+) of miter .* was asserted", log)

@@ -10,7 +10,7 @@ from ..proofs.product.bench import Doubt, Run
 from ..proofs.product.subject import Subject
 from ..proofs.symbolic.forms import OVERFLOWS, Form, simplest
 from ..proofs.symbolic.sites import Here, Site
-from ..proofs.symbolic.terms import NOTHING, Atom
+from ..proofs.symbolic.terms import NOTHING, Atom, least_residue, trailing_zeros
 from ..proofs.symbolic.words import Value, residue
 
 _MAX_ENTRY = 1 << 31
@@ -53,20 +53,21 @@ class RowReader:
         offset, shift, wrap = 0, 0, None
         while True:
             terms = NOTHING if isinstance(number, int) else number.expanded().trimmed()
-            offset += (number if isinstance(number, int) else number.const) << shift
-            others = {}
+            const, others = number if isinstance(number, int) else number.const, {}
             for atom, weight in terms.atoms.items():
-                if not _is_a_wrap(atom, weight):
+                if _is_a_wrap(atom, weight):
+                    # The constant is then only known modulo the wrap.
+                    const, wrap = least_residue(const, trailing_zeros(weight)), wrap or atom[0].cut
+                else:
                     others[atom] = weight
-                elif wrap is None:
-                    wrap = atom[0].cut
+            offset += const
             if not others:
                 break
             # All that is left to be linear is a sum without its low bits.
             (source, k), *rest = others
             if rest or len(terms.vector) or others[source, k] != 1 or not isinstance(source, Form):
                 raise Doubt(f"word {t} is not a weighted sum", [whole])
-            number, shift = source, shift + k
+            number, shift, offset = source, shift + k, offset << k
         first = terms.start - start
         if len(terms.vector) and not 0 <= first <= self._columns - len(terms.vector):
             raise Doubt(f"word {t} depends on samples of another frame")

@@ -15,6 +15,7 @@ class Place(NamedTuple):
     source: str
     nets: tuple[int, ...] = ()
     name: str = ""
+    scope: str = ""  # the path of its instance, as it begins the names there
 
 
 @dataclass(eq=False, slots=True)

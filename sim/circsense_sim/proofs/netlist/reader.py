@@ -9,8 +9,12 @@ from .logic import Builder
 from .order import arrange
 from .parts import Memory, Netlist, Nets, Place, Register, Write, X
 
-# No pass here may take an x as a free choice. `check` warns of nets with several drivers.
-PASSES = "proc; flatten; check; opt_expr -keepdc; opt_clean; memory_collect"
+# No pass here may take an x as a free choice. `check` warns of nets with several drivers, and
+# with a buffer on each connection it counts constants among them.
+PASSES = (
+    "proc; flatten; design -push-copy; insbuf; check; design -pop; "
+    "opt_expr -keepdc; opt_clean; memory_collect"
+)
 
 _REGISTERS = ("$dff", "$adff", "$aldff")
 _EITHER = [("$and", "$logic_and"), ("$or", "$logic_or")]  # for each active level
@@ -19,6 +23,7 @@ _OTHER_CLOCK = "is not clocked by the rising edge of the clock port"
 
 class _Raw(NamedTuple):
     kind: str
+    scope: str
     ports: dict[str, Nets]
     outputs: list[str]
     parameters: dict[str, str]
@@ -45,11 +50,12 @@ def _nets(bits: list[int | str] | str) -> Nets:
     return [bit if isinstance(bit, int) else int(bit) if bit in "01" else X for bit in bits]
 
 
-def _raw(cell: dict[str, Any]) -> _Raw:
-    ports = {name: _nets(bits) for name, bits in cell["connections"].items()}
+def _raw(name: str, cell: dict[str, Any]) -> _Raw:
+    ports = {port: _nets(bits) for port, bits in cell["connections"].items()}
     directions = cell.get("port_directions", {})
-    outputs = [name for name in ports if directions.get(name) != "input"]
-    return _Raw(cell["type"], ports, outputs, cell["parameters"], cell["attributes"])
+    outputs = [port for port in ports if directions.get(port) != "input"]
+    scope = "".join(re.findall(r"\\([^\\$]+\.)", name)) * name.startswith("$flatten")
+    return _Raw(cell["type"], scope, ports, outputs, cell["parameters"], cell["attributes"])
 
 
 class _Reader:
@@ -67,7 +73,7 @@ class _Reader:
             )
             if value != X
         }
-        cells = [_raw(cell) for cell in module["cells"].values()]
+        cells = [_raw(name, cell) for name, cell in module["cells"].items()]
         self._driver = {net: c for c in cells for port in c.outputs for net in c.ports[port]}
         self._readers = defaultdict(list)
         for cell in cells:
@@ -91,7 +97,7 @@ class _Reader:
         """The nets that stand for each of a cell's outputs."""
         driven = tuple(net for port in cell.outputs for net in cell.ports[port])
         name = cell.parameters.get("MEMID", "").lstrip("\\")
-        place = Place(cell.attributes.get("src", ""), driven, name)
+        place = Place(cell.attributes.get("src", ""), driven, name, cell.scope)
         build = Builder(self.netlist, place)
         if cell.kind == "$mem_v2":
             return {"RD_DATA": self._memory(cell, build, place)}

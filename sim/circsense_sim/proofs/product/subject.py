@@ -121,7 +121,11 @@ class Subject:
         names = [name for name, held in self.netlist.names.items() if nets.intersection(held)]
         names = [name for name in names if not _MADE_UP_NAME.search(name)]
         ports = {pin.name for pin in self.interface.ports.values()}
-        return place.name or min(names, key=lambda name: (name in ports, len(name)), default="")
+
+        def remoteness(name: str) -> tuple[bool, int, bool, int]:
+            return not name.startswith(place.scope), name.count("."), name in ports, len(name)
+
+        return place.name or min(names, key=remoteness, default="")
 
     def _line(self, place: Place) -> str:
         spots = re.findall(r"([^|:]+):([1-9]\d*)", place.source)

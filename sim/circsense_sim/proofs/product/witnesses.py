@@ -74,13 +74,13 @@ class Witnesses:
                 for worst in error._replace(atoms={}).extent():
                     yield self._meeting([(error, worst), (row, edge)])
 
-    def _edges(self, row: Terms) -> tuple[int, int]:
-        """Two values of a sum, next to each other, that give different words."""
+    def _edges(self, row: Terms) -> list[int]:
+        """Values of a sum near the middle of its range, on either side of a step of its word."""
         shift = self._design.output_shift
-        low, high = value_range(self._design.output_bits)
-        word = min(max(sum(row.extent()) // 2 >> shift, low + 1), high)
-        edge = (word << shift) - (1 << shift >> 1)
-        return edge, edge - 1
+        half, (low, high) = 1 << shift >> 1, value_range(self._design.output_bits)
+        middle = sum(row.extent()) // 2 + half >> shift
+        words = {min(max(word, low + 1), high) for word in (middle, middle + 1)}
+        return [(word << shift) - half - below for word in sorted(words) for below in (0, 1)]
 
     def _constants(self) -> Iterator[Words]:
         """For each comparison with a constant, that constant and its neighbours."""

@@ -1,0 +1,175 @@
+"""Small cores with one planted fault each, and replaying a stimulus on them. For mutation.py."""
+
+import json
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from circsense import Design, matrix
+from circsense.design.ports import ports, reset_name
+from circsense.stimulus import frames, scenes
+from circsense.stimulus.driver import Driver
+from circsense.stimulus.vectors import OUTPUTS, steps
+from circsense_hw import to_verilog
+from circsense_hw.toolchain import tools
+from circsense_sim.foreign.rtl import Rtl
+from circsense_sim.proofs.netlist.reader import PASSES
+from circsense_sim.proofs.product.proof import Proof
+from circsense_sim.proofs.product.subject import Subject
+
+ROUNDED = {"output_bits": 5, "output_shift": 2}
+ADAPTIVE = {"output_bits": 4, "adaptive": True}
+DEVORE, TERNARY = "cyclic-devore:p=3,r=2", "ternary-hadamard:q=2,r=1"
+# What each adds, and the core. All are small enough for the model checker.
+CORES = [
+    ("ring", "ring", "gold:m=3", 20, True, ROUNDED),
+    ("ring", "ring", DEVORE, None, False, {}),
+    ("walsh", "walsh", "gold:m=3", 20, True, ROUNDED),
+    ("walsh", "walsh", "gold:m=3", 16, False, {"input_signed": False}),
+    ("banked", "banked", DEVORE, None, True, {}),
+    ("banked", "banked", TERNARY, None, False, {"reset": "low"}),
+    ("serial", "serial", "gold:m=3", 20, False, {}),
+    ("serial", "serial", DEVORE, None, True, ROUNDED),
+    ("adaptive", "ring", "pn:m=3,rows=4", None, True, ADAPTIVE),
+    ("adaptive", "serial", TERNARY, None, False, {**ADAPTIVE, "channels": 2}),
+    ("packets", "ring", "pn:m=3,rows=3", None, False, {**ROUNDED, "packets": True}),
+    ("packets", "banked", TERNARY, None, False, {**ADAPTIVE, "packets": True, "channels": 2}),
+    ("channels", "banked", DEVORE, None, True, {"channels": 3}),
+    ("channels", "walsh", "gold:m=3", 16, False, {"channels": 2}),
+    ("lanes", "walsh", "gold:m=3", 16, True, {"lanes": 2}),
+    ("lanes", "walsh", "gold:m=3", 32, False, {"lanes": 4, "channels": 2}),
+    ("FIFO", "banked", DEVORE, None, False, {"sample_period": 2}),
+    ("FIFO", "serial", TERNARY, None, True, {"sample_period": 5}),
+]
+LOAD = "read_verilog core.v; prep -flatten -top sampler; opt -full -nodffe -nosdff -keepdc"
+
+# It prints "port" at the first clock that `check` would fail, and stops with "word" at a transfer
+# that is wrong, missing or extra.
+_BENCH = """module bench;
+  reg clk = 0, failed = 0;
+  reg [{row_bits} - 1:0] rows [0:{rows}];
+  reg [8 * 16 - 1:0] file;
+  reg [31:0] left;
+  reg [{beat_bits} - 1:0] beat;
+  reg reset, ready, valid;
+  {declarations}
+  wire [{beat_bits} - 1:0] seen = {{{beat}}};
+  wire {reset} = {polarity}reset;
+  sampler dut({connections});
+  integer k;
+  initial begin
+    if ($value$plusargs("file=%s", file)) $readmemh(file, rows);
+    for (k = 0; rows[k] !== 'bx; k = k + 1) begin
+      {{left, reset, s_axis_tvalid, s_axis_tdata, m_axis_tready, ready, valid, beat}} = rows[k];
+      repeat (left) begin
+        #1 if (m_axis_tvalid !== valid || (valid ? seen !== beat : ^seen === 1'bx)
+               || s_axis_tready !== ready) begin
+          if (!failed) $display("port");
+          failed = 1;
+          if (m_axis_tready && (m_axis_tvalid !== valid || valid && seen !== beat)) begin
+            $display("word");
+            $finish;
+          end
+        end
+        clk = 1;
+        #1 clk = 0;
+      end
+    end
+    $display("end");
+  end
+endmodule"""
+
+
+class Mutant(NamedTuple):
+    fault: str
+    verilog: str
+    netlist: dict
+
+
+@cache
+def core(index, clocks=None):
+    """The design, the stimulus of `check`, and the usual test: three random frames."""
+    _, arch, spec, columns, scramble, options = CORES[index]
+    design = Design(matrix(spec, columns, scramble), arch=arch, input_bits=4, **options)
+    usual = Driver(design, 0)
+    usual.scene("three random frames")
+    usual.reset()
+    usual.send(frames.noise(design, 3, np.random.default_rng(0)))
+    usual.drain()
+    return design, scenes.build(design, clocks=clocks), usual.vectors()
+
+
+def mutants(design, count, seed):
+    """The core as Yosys writes it, and then `count` copies with a fault each."""
+    with tools.workspace() as folder:
+        (folder / "core.v").write_text(to_verilog(design))
+        # A fault on a clock is no fault of the logic, and no synchronous model can hold it.
+        tools.yosys(f"{LOAD}; mutate -list {2 * count + 8} -seed {seed} -o faults.ys", folder)
+        listed = (folder / "faults.ys").read_text().splitlines()
+        faults = ["", *[line for line in listed if "CLK -portbit" not in line][:count]]
+        script = [LOAD, "design -save good"]
+        for k, fault in enumerate(faults):
+            script += ["design -load good", fault, f"write_verilog -noattr {k}.v"]
+            # The prover reads the same text as the simulator.
+            script += ["design -reset", f"read_verilog {k}.v", PASSES, f"write_json {k}.json"]
+        tools.yosys("\n".join(script), folder)
+        return [
+            Mutant(
+                fault.partition(" -src")[0],
+                (folder / f"{k}.v").read_text(),
+                json.loads((folder / f"{k}.json").read_text())["modules"]["sampler"],
+            )
+            for k, fault in enumerate(faults)
+        ]
+
+
+class Replayer:
+    """Icarus on a plain Verilog bench, which is several times as quick as cocotb."""
+
+    def __init__(self, design, stimuli, folder):
+        self._folder, self._count = folder, len(stimuli)
+        widths, reset = {port.name: port.width for port in ports(design)}, reset_name(design)
+        beat = [name for name in OUTPUTS[2:] if name in widths]
+        flags = ["s_axis_tvalid", "s_axis_tdata", "m_axis_tready", *OUTPUTS[:2]]
+        fields = {"clocks": 32, "reset": 1} | {name: widths[name] for name in [*flags, *beat]}
+        for k, vectors in enumerate(stimuli):
+            rows = (_packed(step, fields) for step in steps(vectors.table))
+            (folder / f"{k}.hex").write_text("".join(f"{row:x}\n" for row in rows))
+        kinds = {"input": "reg", "output": "wire"}
+        declared = [port for port in ports(design) if port.name not in ("clk", reset)]
+        bench = _BENCH.format(
+            row_bits=sum(fields.values()),
+            rows=max(len(vectors.table) for vectors in stimuli),
+            beat_bits=sum(widths[name] for name in beat),
+            beat=", ".join(beat),
+            declarations=" ".join(f"{kinds[p.direction]} {p.bits} {p.name};" for p in declared),
+            reset=reset,
+            polarity="!" * (reset == "rst_n"),
+            connections=", ".join(f".{name}({name})" for name in widths),
+        )
+        (folder / "bench.v").write_text(bench)
+
+    def verdicts(self, mutant):
+        """For each stimulus: "word" if a word is wrong, "port" if only a port is, or None."""
+        (self._folder / "mutant.v").write_text(mutant.verilog)
+        status, log = tools.run(["iverilog", "-g2005", "bench.v", "mutant.v"], self._folder)
+        assert status == 0, log
+        found = []
+        for k in range(self._count):
+            said = tools.run(["vvp", "-n", "a.out", f"+file={k}.hex"], self._folder)[1].split()
+            assert "word" in said or "end" in said, said
+            found.append(next((kind for kind in ("word", "port") if kind in said), None))
+        return found
+
+    def is_proved(self, design, vectors, mutant):
+        (self._folder / "mutant.v").write_text(mutant.verilog)
+        subject = Subject(Rtl(self._folder / "mutant.v", top="sampler"), mutant.netlist)
+        return Proof(design, subject, vectors).attempt() is None
+
+
+def _packed(step, fields):
+    row = 0
+    for name, width in fields.items():
+        row = row << width | getattr(step, name) % (1 << width)
+    return row

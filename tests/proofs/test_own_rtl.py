@@ -1,0 +1,168 @@
+"""`extract` and `check --rtl --formal`, as an engineer meets them."""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from circsense import InputError
+from circsense_hw.toolchain import tools
+from circsense_sim import extract
+from circsense_sim.proofs import product
+from samplers import PHI, PLAIN, accumulating, design, read_frame, rtl_of, sampler
+
+TERM = "wire signed [6:0] term = plus ? x : -x;"
+SIZE = {"top": "mine", "rows": 2, "columns": 6}
+PLUS, MINUS = (PHI > 0).sum(axis=1), (PHI < 0).sum(axis=1)
+SUM_RANGE = (-32 * PLUS - 31 * MINUS).min(), (31 * PLUS + 32 * MINUS).max()
+
+VHDL = """library ieee;
+use ieee.std_logic_1164.all;
+use ieee.numeric_std.all;
+entity mine is
+  generic (W : integer := 9);
+  port (aclk, aresetn, s_tvalid : in std_logic; s_tdata : in signed(5 downto 0);
+        m_tdata : out signed(9 downto 0); m_tvalid : out std_logic);
+end;
+architecture integrate_and_dump of mine is
+  type weights is array (0 to 5) of integer range -3 to 3;
+  constant PHI : weights := (1, -3, 2, 0, -1, 1);
+  signal acc : signed(W - 1 downto 0);
+  signal column : integer range 0 to 5;
+begin
+  m_tdata <= resize(acc, 10);
+  process (aclk, aresetn) begin
+    if aresetn = '0' then
+      column <= 0; m_tvalid <= '0';
+    elsif rising_edge(aclk) then
+      m_tvalid <= '0';
+      if s_tvalid = '1' then
+        case column is
+          when 0 | 3 => acc <= resize(s_tdata * to_signed(PHI(column), 3), W);
+          when others => acc <= acc + resize(s_tdata * to_signed(PHI(column), 3), W);
+        end case;
+        if column = 2 or column = 5 then m_tvalid <= '1'; end if;
+        if column = 5 then column <= 0; else column <= column + 1; end if;
+      end if;
+    end if;
+  end process;
+end;
+"""
+
+
+def extracted(tmp_path, row, **options):
+    return extract(rtl_of(tmp_path, sampler(row)).sources, **SIZE | options)
+
+
+def test_extract_writes_the_matrix_and_the_width_of_its_sums(cli):
+    Path("mine.v").write_text(sampler())
+    ran = cli("extract --rtl mine.v --top mine --rows 2 --columns 6 -o phi.csv --json")
+    found = json.loads(ran.out)
+    assert ran.status == 0 and (np.loadtxt("phi.csv", delimiter=",") == PHI).all()
+    assert (found["input_bits"], found["sum_bits"], found["can_overflow"]) == (6, 9, False)
+    assert tuple(found["sum_range"]) == SUM_RANGE
+
+
+def test_extract_gives_the_meant_matrix_of_a_sampler_that_overflows(tmp_path):
+    row = accumulating("old + (plus ? x : ~x + 1)", width=8)
+    found = extracted(tmp_path, row)
+    assert (found.matrix == PHI).all() and found.offsets == (0, 0)
+    assert found.can_overflow and found.sum_bits == 9 and "8 bits" in found.overflow
+
+
+def test_extract_finds_a_constant_and_a_shift(tmp_path):
+    found = extracted(tmp_path, PLAIN.replace("sum = acc", "sum = acc + 4 >>> 3"))
+    assert (found.matrix == PHI).all() and (found.offsets, found.shift) == ((4, 4), 3)
+    assert "(Phi x + 4) >> 3" in str(found) and found.can_overflow is False
+
+
+def test_extract_says_for_which_samples_a_saturating_sampler_is_linear(cli):
+    Path("mine.v").write_text(sampler(accumulating("old + term > 127 ? 127 : old + term", TERM)))
+    ran = cli("extract --rtl mine.v --top mine --rows 2 --columns 6 -o phi.npy")
+    assert ran.status == 1 and (np.load("phi.npy") == PHI).all()
+    assert "not proved" in ran.out and "samples of 5 bits" in ran.out
+    assert "cannot overflow" not in ran.out
+
+
+def test_extract_writes_nothing_for_a_sampler_that_is_not_linear(tmp_path):
+    found = extracted(tmp_path, accumulating("old + x * x"), output=tmp_path / "phi.npy")
+    assert found.matrix is None and not (tmp_path / "phi.npy").exists()
+    assert "mine.v:" in found.doubt and "multiplies" in found.doubt
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"columns": 5}, "--rows and --columns"),
+        ({"input_signed": False}, "leave out --unsigned"),
+        ({"rows": "2"}, "--rows must be a whole number"),
+        ({"rows": 4096, "columns": 4096}, "past the prover's limit"),
+        ({"output": "phi.txt"}, ".npy, .csv or .mat"),
+    ],
+    ids=str,
+)
+def test_extract_names_the_mend_for_a_wrong_option(tmp_path, options, message):
+    with pytest.raises(InputError, match=message):
+        extracted(tmp_path, PLAIN, **options)
+
+
+def test_vhdl_whose_words_leave_in_mid_frame_is_read_with_its_own_lines(ghdl, tmp_path):
+    (tmp_path / "mine.vhd").write_text(VHDL)
+    found = extract(tmp_path / "mine.vhd", **SIZE, parameter={"W": 8})
+    assert found.matrix.tolist() == [[1, -3, 2, 0, 0, 0], [0, 0, 0, 0, -1, 1]]
+    assert "`acc`" in found.overflow and "mine.vhd:24)" in found.overflow
+
+
+def test_a_rare_value_is_refuted_with_the_frame_that_has_it(cli):
+    Path("mine.v").write_text(sampler(accumulating("x == 21 && !plus ? old : old + term", TERM)))
+    cli("generate pn:m=3,rows=2 --columns 6 --input-bits 6 -o d")
+    ran = cli("check d --rtl mine.v --top mine --formal")
+    assert ran.status == 1 and "FAIL formal-product: refuted on mine.v" in ran.out
+    assert 21 in read_frame("d/results/rtl-counterexample.csv")
+
+
+def test_a_sampler_that_cannot_be_followed_is_not_proved_and_the_place_is_named(tmp_path):
+    text = sampler(accumulating("old + term + x * x - x * x", TERM))
+    (outcome,) = product.prove(design(), rtl_of(tmp_path, text), keep=tmp_path / "frame.csv")
+    line = next(k for k, words in enumerate(text.split("\n"), 1) if "x * x" in words)
+    assert not outcome.passed and outcome.detail.startswith("not proved")
+    assert f"acc` ({tmp_path / 'mine.v'}:{line})" in outcome.detail and "at clock" in outcome.detail
+    assert not (tmp_path / "frame.csv").exists()
+
+
+@pytest.mark.parametrize(
+    "drivers", ["assign w = 0; assign w = first;", "assign w = 0; assign w = 1;"]
+)
+def test_a_net_with_two_drivers_is_not_proved(tmp_path, drivers):
+    row = accumulating("old + term + $signed({1'b0, w})", f"{TERM} wire w; {drivers}")
+    (outcome,) = product.prove(design(), rtl_of(tmp_path, sampler(row)))
+    assert not outcome.passed and "drivers" in outcome.detail.lower()
+
+
+@pytest.mark.slow
+def test_the_example_is_extracted_proved_and_its_overflow_refuted(root):
+    done = subprocess.run(
+        [root / "examples/lfsr/extract_and_prove.sh"],
+        env=os.environ | {"PATH": tools.search_path()},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    assert "PASS formal-product: proved" in done.stdout and "overflow its 15 bits" in done.stdout
+
+
+def test_the_example_computes_its_lfsr_matrix(root):
+    state, columns = 0xACE1, []
+    for _ in range(64):
+        columns.append([state >> t & 1 for t in range(16)])
+        for _ in range(16):
+            state = state >> 1 | ((state & 0b101101).bit_count() & 1) << 15
+    port = {"s_axis_tdata": "adc", "s_axis_tvalid": "adc_strobe"}
+    port |= {"m_axis_tdata": "sum", "m_axis_tvalid": "sum_strobe"}
+    size = {"top": "lfsr_sampler", "rows": 16, "columns": 64, "input_signed": False}
+    found = extract(root / "examples/lfsr/lfsr_sampler.v", port=port, **size)
+    assert found.matrix.T.tolist() == columns
+    assert (found.sum_bits, found.sums_signed, found.can_overflow) == (16, False, False)
