@@ -11,14 +11,14 @@ import sys
 import tempfile
 import time
 
-ECG = "cyclic-devore:p=13,r=2 --columns 512 --scramble --input-bits 11 --unsigned"
+ECG = "cyclic-devore:p=13,r=2 --columns 512 --scramble --input-bits 11 --unsigned --arch serial"
 CORES = {
     "`walsh`, 255 × 4096": "kasami:m=8 --arch walsh",
     "`serial`, 169 × 2028": "cyclic-devore:p=13,r=2 --arch serial",
     "`banked`, 169 × 2028": "cyclic-devore:p=13,r=2 --arch banked",
     "`ring`, 63 × 512": "kasami:m=6 --arch ring",
     "`walsh`, 255 × 4096, 8 lanes": "kasami:m=8 --arch walsh --lanes 8",
-    "`serial`, 169 × 512, adaptive packets": f"{ECG} --arch serial --output-bits 8 --adaptive --packets",
+    "`serial`, 169 × 512, adaptive packets": f"{ECG} --output-bits 8 --adaptive --packets",
 }
 
 
@@ -33,7 +33,7 @@ def measured(line, folder):
     return time.perf_counter() - start, usage.ru_utime + usage.ru_stime, megabytes
 
 
-def main(count=len(CORES)):
+def main(count=None):
     print("| Core | Proof, s | CPU, s | MB | Simulation, s |\n| --- | --: | --: | --: | --: |")
     for name, options in list(CORES.items())[:count]:
         with tempfile.TemporaryDirectory() as folder:

@@ -34,7 +34,7 @@ class Witnesses:
     def __iter__(self) -> Iterator[Words]:
         nodes = islice(cone(roots(self._doubt.suspects)), MAX_NODES)
         sums = [node.expanded().trimmed() for node in nodes if isinstance(node, Form)]
-        sums = [terms for terms in sums if len(terms.vector)]
+        sums = [terms.halved(terms.twos()) for terms in sums if len(terms.vector)]
         ends = sums if len(sums) <= 2 * _FEW else sums[-_FEW:] + sums[:_FEW]
         # In turn from each kind, so that none has to wait for the others to run out.
         solved = (self._meeting(leads) for leads in [self._doubt.leads] if leads)

@@ -35,7 +35,7 @@ class Form:
 
     __slots__ = (
         *("const", "low", "high", "twos", "mixed", "parts", "terms"),
-        *("serial", "tight", "inverse_of", "origin", "cut"),
+        *("serial", "tight", "inverse_of", "origin", "cut", "_odd"),
     )
 
     def __init__(self, const: int, low: int, high: int, twos: int, mixed: int, parts: Any) -> None:
@@ -47,6 +47,7 @@ class Form:
         self.inverse_of: Form | None = None
         self.origin: tuple[int, Any] | None = None
         self.cut: Site | None = None
+        self._odd: Form | None = None
 
     def expanded(self) -> Terms:
         if self.terms is None:
@@ -91,6 +92,14 @@ class Form:
             low, high = terms.extent()
             self.low, self.high = max(self.low, low + self.const), min(self.high, high + self.const)
             self.twos, self.tight = terms.twos(), True
+
+    def odd_part(self) -> "Form":
+        """floor(self / 2^twos) of a tight form, the same object each time."""
+        if self._odd is None:
+            odd = from_terms(self.expanded().halved(self.twos), self.const >> self.twos)
+            assert isinstance(odd, Form)
+            self._odd, odd.cut = odd, self.cut
+        return self._odd
 
     @property
     def sign_bit(self) -> int:
