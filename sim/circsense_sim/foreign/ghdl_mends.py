@@ -8,7 +8,7 @@ import re
 
 _OPERAND = r"(\$signed\([^()]*\)|[^\s;]+)"
 _LARGE_BITS = 2048
-_ADDED_INDICES = r"(\w+) <= std_logic_vector \(.*?\$unsigned(\(.*?\)).*\$unsigned(\(.*?\)).*;"
+_ADDED_INDICES = r"\b(\w+) <= std_logic_vector \(.*?\$unsigned(\(.*?\)).*\$unsigned(\(.*?\)).*;"
 _REWRITES = [
     # A constant of more than 32 bits is written as a string.
     (r'(?<!\w)"([01XZ]+)"', lambda bits: f"{len(bits[1])}'b{bits[1]}"),
@@ -29,9 +29,9 @@ _REWRITES = [
     ),
     # These are left in VHDL.
     (_ADDED_INDICES, r"assign \1 = \2 + \3;"),
-    (rf"(\w+) <= std_logic_vector\(abs {_OPERAND}\);", r"assign \1 = \2 < 0 ? -\2 : \2;"),
-    (rf"(\w+) <= (\S+) when ([^;]+) else {_OPERAND};", r"assign \1 = \3 ? \2 : \4;"),
-    (r"(\w+) <= (\S+); -- \(\w+\)", r"assign \1 = \2;"),
+    (rf"\b(\w+) <= std_logic_vector\(abs {_OPERAND}\);", r"assign \1 = \2 < 0 ? -\2 : \2;"),
+    (rf"\b(\w+) <= (\S+) when ([^;]+) else {_OPERAND};", r"assign \1 = \3 ? \2 : \4;"),
+    (r"\b(\w+) <= (\S+); -- \(\w+\)", r"assign \1 = \2;"),
 ]
 _CASE = re.compile(r"always @\*\n +case \(.*\)\n((?: +\S+: (\w+) <= .*\n)+) +endcase")
 _PRESET_SIGNAL = re.compile(
@@ -60,7 +60,7 @@ def mended(verilog: str, vhdl: str) -> str:
     verilog = _CASE.sub(lambda case: _whole_case(case, defaults), verilog)
     modules = re.split(r"(?m)^(?=module )", verilog)
     whole = "".join(_located(_without_preset_signals(module)) for module in modules)
-    return re.sub(r"\d+'b([01XZ]{1025,})", lambda bits: _in_pieces(bits[1]), whole)
+    return re.sub(r"\b\d+'b([01XZ]{1025,})", lambda bits: _in_pieces(bits[1]), whole)
 
 
 def _in_pieces(bits: str) -> str:
