@@ -64,6 +64,7 @@ def test_a_wrong_type_is_an_input_error(released, options):
     [
         "missing --junit out.xml",
         "old --junit out.xml --seed x",
+        "--junit out.xml",
         "old --no-such-flag --junit=out.xml",
         "old --junit out.xml --rtl gone.v",
         "old --junit out.xml --input gone.csv",
@@ -77,6 +78,12 @@ def test_bad_input_leaves_no_earlier_pass(cli, released, line):
     assert cli(f"check {line}").status == 2
     (case,) = ElementTree.parse("out.xml").iter("testcase")
     assert case.find("error") is not None
+
+
+def test_the_folder_may_follow_the_rtl_files(cli, released, icarus):
+    released("ring")
+    ran = cli("check --rtl old/sampler.v old --patience 1")
+    assert ran.status == 1 and "hang" in ran.out
 
 
 def test_bad_input_does_not_write_junit_over_another_file(cli):

@@ -9,14 +9,17 @@ import json
 from collections.abc import Sequence
 from pathlib import Path
 
+from circsense import InputError
+
 from .. import options
 from ..rtl_options import add_rtl_options, rtl_options
 from ..terminal import notice
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    options.add_folder(parser)
     add = parser.add_argument
+    # After `--rtl FILE` the folder passes for one more file, so `run` looks for it there.
+    add("folder", metavar="DIR", type=Path, help="a folder made by `generate`").required = False
     add("--sim", choices=["amaranth", "icarus", "verilator"], help="default: the best installed")
     add("--input", type=Path, metavar="FILE", help="a signal of yours to add to the stimulus")
     options.add_signal_options(parser)
@@ -34,6 +37,8 @@ def run(args: argparse.Namespace) -> int:
     from circsense.storage import records
     from circsense_sim import check
 
+    if args.folder is None:
+        _take_folder_from_rtl(args)
     flags = ("sim", "input", "seed", "waves", "netlist", "formal", "patience", "junit")
     result = check(
         args.folder,
@@ -47,6 +52,16 @@ def run(args: argparse.Namespace) -> int:
     if args.waves:
         (notice if args.json else print)(f"Waveforms are in {result.folder / records.FOLDER}")
     return 0 if result.passed else 1
+
+
+def _take_folder_from_rtl(args: argparse.Namespace) -> None:
+    folders = [path for path in args.rtl or [] if path.is_dir() or path.name == "design.json"]
+    if not folders:
+        error = "name DIR, a folder made by `generate`; see `circsense check --help`"
+        refused([f"--junit={args.junit or ''}"], error)
+        raise InputError(error)
+    args.folder = folders[-1]
+    args.rtl.remove(args.folder)
 
 
 def refused(words: Sequence[str], error: str) -> None:

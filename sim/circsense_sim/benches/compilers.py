@@ -6,6 +6,7 @@ commands name every file relative to the work folder.
 
 import os
 import re
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -22,20 +23,20 @@ class CompileError(ToolError):
 
 
 @dataclass(frozen=True)
-class Compiler:
+class Compiler(ABC):
     """With `old`, the sources are Verilog-2005, where words such as `logic` are free."""
 
     name: ClassVar[str]
     waveform: ClassVar[str]
     old: bool = False
 
+    @abstractmethod
     def pins(self, staged: Staged) -> list[Pin]:
         """The top level's ports, as this simulator reads them."""
-        raise NotImplementedError
 
+    @abstractmethod
     def build(self, staged: Staged, *, waves: bool) -> list[str]:
         """Returns the command that simulates it. With `waves` that writes `waveform`."""
-        raise NotImplementedError
 
     def _compile(self, command: list[str], staged: Staged, variables: dict[str, str]) -> None:
         seconds = tools.time_for(staged.folder, 120)
@@ -84,7 +85,7 @@ class Icarus(Compiler):
 class Verilator(Compiler):
     name, waveform = "verilator", "dump.vcd"
     _BUILD = "circsense_build"
-    # As seen from the work folder and from the build folder, which links to itself by that name.
+    # This path holds in the work folder and in the build folder, which has a link to itself.
     _LINKS = f"{_BUILD}/links"
 
     def pins(self, staged: Staged) -> list[Pin]:

@@ -1,5 +1,6 @@
 """Copying sources into a work folder, with the headers and data files that they name."""
 
+import codecs
 import os
 import re
 import shutil
@@ -70,7 +71,10 @@ class Copies:
         self.origins[name] = source
         copy = self._folder / name
         copy.touch()  # it may include itself
-        text = source.read_text(encoding="utf-8-sig", errors="surrogateescape")
+        wide = source.read_bytes().startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        text = source.read_text(
+            *(("utf-16", "replace") if wide else ("utf-8-sig", "surrogateescape"))
+        )
         followed = self.follow(text, source.parent, token)
         copy.write_text(followed + "\n", encoding="utf-8", errors="surrogateescape")
         if re.search(r"\$readmem[bh]\s*\(\s*[^\s\"]", text):

@@ -126,7 +126,7 @@ def _controls(top: str, kinds: list[str], inputs: list[Pin]) -> list[tuple[str, 
     """The clock or the reset, with our name for it. Several are each stream's own."""
 
     def spelled(prefix: str) -> list[tuple[str, Pin]]:
-        # From the last kind, as n_rst would also pass for a prefix and rst.
+        # The later kind wins, as a name that ends in n_rst would also pass for a prefix and rst.
         found = {
             pin: ours
             for ours in kinds
