@@ -46,8 +46,8 @@ def settled(bit: Bit) -> Bit:
         return form.const >> k & 1 ^ flip
     if form.low >> k == form.high >> k:
         return form.low >> k & 1 ^ flip
-    if form.twos and not form.mixed:  # as an adder with a carry input leaves it
-        form, k = form.odd_part(), k - form.twos
+    if not form.mixed:
+        form, k = form.plainest(k)
     return form, min(k, form.sign_bit), flip
 
 

@@ -35,7 +35,7 @@ class Form:
 
     __slots__ = (
         *("const", "low", "high", "twos", "mixed", "parts", "terms"),
-        *("serial", "tight", "inverse_of", "origin", "cut", "_odd"),
+        *("serial", "tight", "inverse_of", "origin", "cut", "_plain"),
     )
 
     def __init__(self, const: int, low: int, high: int, twos: int, mixed: int, parts: Any) -> None:
@@ -47,7 +47,7 @@ class Form:
         self.inverse_of: Form | None = None
         self.origin: tuple[int, Any] | None = None
         self.cut: Site | None = None
-        self._odd: Form | None = None
+        self._plain: tuple[Form | None, int] | None = None
 
     def expanded(self) -> Terms:
         if self.terms is None:
@@ -93,13 +93,22 @@ class Form:
             self.low, self.high = max(self.low, low + self.const), min(self.high, high + self.const)
             self.twos, self.tight = terms.twos(), True
 
-    def odd_part(self) -> "Form":
-        """floor(self / 2^twos) of a tight form, the same object each time."""
-        if self._odd is None:
-            odd = from_terms(self.expanded().halved(self.twos), self.const >> self.twos)
-            assert isinstance(odd, Form)
-            self._odd, odd.cut = odd, self.cut
-        return self._odd
+    def plainest(self, k: int) -> "tuple[Form, int]":
+        """A form and a bit of it that equal bit k, at least `twos`, of this tight form.
+
+        A carry input leaves a sum doubled, and a wrap leaves a large power of two in it. Without
+        those, equal bits mostly get equal names.
+        """
+        if self._plain is None:
+            const = least_residue(self.const, (self.high - self.low).bit_length() + 1)
+            plain: Number = self
+            if self.twos or const != self.const:
+                plain = from_terms(self.expanded().halved(self.twos), const >> self.twos)
+            assert isinstance(plain, Form)
+            plain.cut = self.cut
+            self._plain = (None if plain is self else plain), trailing_zeros(self.const - const)
+        form, equal_below = self._plain
+        return (form, k - self.twos) if form and k < equal_below else (self, k)
 
     @property
     def sign_bit(self) -> int:
