@@ -1,4 +1,4 @@
-"""Measure the transforms and decoders, each beside its peer. docs/recovery.md has the figures.
+"""Measure the transforms and decoders, each beside its peer. docs/decoders.md has the figures.
 
 python benchmarks/decoding.py [SIGNAL] [--only omp|correlation|scaling|ecg]
 """
@@ -101,7 +101,7 @@ def ecg(signal: np.ndarray) -> None:
     for spec in ["cyclic-devore:p=13,r=2", "kasami:m=8"]:
         design = circsense.Design(circsense.matrix(spec, FRAME, scramble=True), input_bits=bits)
         words = design.sample(frames)
-        ours, found = timed(circsense.recover, design, words, basis="db4", repeats=1)
+        ours, found = timed(circsense.recover, design, words, basis="db4", jobs=1, repeats=1)
         theirs, exact = timed(linear_program, design.matrix, words, repeats=1)
         print(
             f"  {spec:24} recover {circsense.prdn(frames, found.x):4.1f}% {ours / len(frames):.2f}"

@@ -11,9 +11,9 @@ from .front_end import FrontEnd
 from .request import Request
 from .search import distinct, fitting, weigh
 
-_NARROWEST = 3
+_NARROWEST = 4
 _LIKELY_BITS = 7
-_PN_BITS = (4, 5, 6, 7, 8, 10, 12, 16)
+_PN_BITS = (5, 6, 7, 8, 10, 12, 16)
 _LENGTHS = [1 << k for k in range(4, 14)]
 _LENGTHS_TRIED = 3
 _USUAL_ROWS = 448  # at the likely width; the time to decode a sample grows as their square

@@ -18,9 +18,9 @@ from .samples import Stretch, padded, stretches
 from .trial import Trial
 
 _BASES = ("smooth", "tones", "identity")
-_PILOT_SAMPLES, _HEAT_SAMPLES, _FINAL_SAMPLES = 1 << 11, 1 << 12, 1 << 14
-_FINALISTS = 8
-_ROUND_SECONDS = 22  # a slow decoder or machine gets a smaller search, not a longer one
+_HEAT_SAMPLES, _FINAL_SAMPLES = 1 << 11, 1 << 14
+_FINALISTS = 10
+_ROUND_SECONDS = 25  # a slow decoder or machine gets a smaller search, not a longer one
 
 
 def winners(
@@ -58,7 +58,7 @@ class _Tournament:
 
     def pilot(self, contender: Contender, choices: list[Options]) -> tuple[Options, float]:
         """The options that suit the signal best, and the seconds that they take for a sample."""
-        chosen, results = self._stretches(_PILOT_SAMPLES), []
+        chosen, results = self._stretches(_HEAT_SAMPLES), []
         for options in choices:
             start = time.perf_counter()
             (error,) = mapped(Trial.error, [self._trial(contender, options, chosen)])
