@@ -116,6 +116,22 @@ def test_vhdl_whose_words_leave_in_mid_frame_is_read_with_its_own_lines(ghdl, tm
     assert "`acc`" in found.overflow and "mine.vhd:24)" in found.overflow
 
 
+def test_systemverilog_that_only_slang_reads_is_proved(tmp_path):
+    row = """
+  typedef struct packed { logic signed [15:0] value; } sum_t;
+  sum_t acc [2];
+  function automatic logic signed [15:0] step(logic signed [15:0] old);
+    if (plus inside {1'b1}) return old + x;
+    return old - x;
+  endfunction
+  always_ff @(posedge clk or posedge rst)
+    if (rst) acc <= '{default: '0};
+    else if (take) acc[take].value <= step(first ? 16'sd0 : acc[take].value);
+  assign sum = acc[1].value;"""
+    (outcome,) = product.prove(design(), rtl_of(tmp_path, sampler(row)))
+    assert outcome.passed, outcome.detail
+
+
 def test_a_rare_value_is_refuted_with_the_frame_that_has_it(cli):
     Path("mine.v").write_text(sampler(accumulating("x == 21 && !plus ? old : old + term", TERM)))
     cli("generate pn:m=3,rows=2 --columns 6 --input-bits 6 -o d")

@@ -193,6 +193,7 @@ WRONG = {
 def proofs(tmp_path_factory):
     rows = RIGHT | {name: row for name, (row, _, _) in WRONG.items()}
     texts = {f"s_{name}": sampler(row, f"s_{name}") for name, row in rows.items()}
+    texts["s_case"] = "(* keep_hierarchy *)" + texts["s_case"]
     made = subjects(tmp_path_factory.mktemp("styles"), texts)
     return lambda name: Proof(design(), made[f"s_{name}"])
 

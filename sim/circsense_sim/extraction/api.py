@@ -16,11 +16,12 @@ from circsense.matrices.request import Request
 from circsense.matrices.table import TableMatrix
 
 from ..foreign.rtl import Paths, Rtl, Settings
-from ..proofs.product.bench import Bench, Doubt, Traffic, collector_paused
+from ..proofs.product.bench import Bench, collector_paused
 from ..proofs.product.blame import cause_of
 from ..proofs.product.limits import require_entries
 from ..proofs.product.schedules import Partner, default_patience
 from ..proofs.product.subject import Subject
+from ..proofs.product.traffic import Doubt, Traffic
 from .result import Extraction
 from .rows import Row, RowReader
 

@@ -6,12 +6,13 @@ import numpy as np
 
 from circsense.common.arrays import Words
 
-from ..proofs.product.bench import Doubt, Run
 from ..proofs.product.subject import Subject
-from ..proofs.symbolic.forms import OVERFLOWS, Form, simplest
+from ..proofs.product.traffic import Doubt, Run
+from ..proofs.symbolic.forms import Form
 from ..proofs.symbolic.sites import Here, Site
 from ..proofs.symbolic.terms import NOTHING, Atom, least_residue, trailing_zeros
 from ..proofs.symbolic.words import Value, residue
+from ..proofs.symbolic.wrapping import OVERFLOWS, simplest
 
 _MAX_ENTRY = 1 << 31
 

@@ -9,10 +9,11 @@ from collections.abc import Callable, Generator, Sequence
 from functools import partial
 from typing import Any
 
-from ..netlist.parts import Cell, Netlist, Nets, Place, Register, X
+from ..netlist.parts import Cell, Netlist, Nets, Place
 from ..symbolic.operators import OPERATORS, mux
 from ..symbolic.sites import Here
-from ..symbolic.words import Value, from_bits, unknown_word
+from ..symbolic.words import Value
+from .helpers import initial_word, opaque_word, remembering
 from .memory import Contents
 from .wiring import Variable, Wiring
 
@@ -59,7 +60,7 @@ class Program:
         seen = "".join(f"{self._signal(nets, None)}, " for nets in results)
         self._line(0, f"outputs = ({seen})")
         self._emit_edge(state)
-        starts = [self._helper(partial(_initial, register)) for register in netlist.registers]
+        starts = [self._helper(partial(initial_word, register)) for register in netlist.registers]
         source = [
             "def run(type=type, int=int):",
             *(f" {name} = {start}" for name, start in zip(state, starts, strict=True)),
@@ -117,7 +118,7 @@ class Program:
         usable = plain and not any(wiring.has_x for wiring in wirings)
         if usable and not tests:
             return plain
-        helper = self._helper(partial(_remembering, slow, wirings, names, place))
+        helper = self._helper(partial(remembering, slow, wirings, names, place))
         call = f"{helper}({', '.join(names)})"
         return f"(({plain}) if {' and '.join(tests)} else {call})" if usable else call
 
@@ -142,7 +143,7 @@ class Program:
             signals = ", ".join(self._signal(nets, cell.place) for nets in cell.inputs)
             return self._line(depth, f"{name} = m{cell.memory}.read({signals})")
         if cell.op == "unknown":
-            return self._line(depth, f"{name} = {self._helper(partial(_unknown, cell))}")
+            return self._line(depth, f"{name} = {self._helper(partial(opaque_word, cell))}")
         wirings = [Wiring(nets, self._homes) for nets in cell.inputs]
         fields = {
             "a": wirings[0].expression(),
@@ -164,7 +165,7 @@ class Program:
             self._emit_private(nets, depth + 1)
             self._line(depth + 1, f"{name}{'_' * side} = {self._signal(nets, cell.place)}")
         undecided = self._helper(
-            partial(_remembering, partial(mux, cell.width), None, [], cell.place)
+            partial(remembering, partial(mux, cell.width), None, [], cell.place)
         )
         chosen = f"{name}_ if {name}s == 1 else {undecided}({name}s, {name}, {name}_)"
         self._line(depth + 1, f"{name} = {chosen}")
@@ -182,37 +183,3 @@ class Program:
             self._line(0, f"following = ({following})")
             self._line(0, f"still = still and following == ({', '.join(state)},)")
             self._line(0, f"{', '.join(state)}, = following")
-
-
-def _remembering(
-    slow: Any, wirings: list[Wiring] | None, names: list[str], place: Place | None, here: Here
-) -> Callable[..., Value]:
-    """The same inputs give the very same word, which saves work and shows when nothing changes."""
-    last: tuple[Value, ...] | None = None
-    result: Value = None
-
-    def evaluate(*values: Value) -> Value:
-        nonlocal last, result
-        if values != last:
-            here.place, free_bits = place, here.free_bits
-            if wirings is None:
-                result = slow(here, *values)
-            else:
-                named = dict(zip(names, values, strict=True))
-                result = slow(here, *[wiring.gather(named, here) for wiring in wirings])
-            # An unknown may be another value on the next clock, so its free bit serves only once.
-            last = values if here.free_bits == free_bits else None
-        return result
-
-    return evaluate
-
-
-def _initial(register: Register, here: Here) -> Value:
-    here.place = register.place
-    unknown = here.unknown("has no initial value, and is used before it is set")
-    return from_bits([unknown if bit == X else bit for bit in register.initial])
-
-
-def _unknown(cell: Cell, here: Here) -> Value:
-    here.place = cell.place
-    return unknown_word(here.unknown(cell.why), cell.width)

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from ..netlist.parts import Nets
 from ..symbolic.bits import Bit
-from ..symbolic.forms import unwrapped
 from ..symbolic.sites import Here
 from ..symbolic.words import Value, bits_of, from_bits, from_number
+from ..symbolic.wrapping import unwrapped
 
 
 class Variable(NamedTuple):

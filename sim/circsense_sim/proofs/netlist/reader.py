@@ -12,7 +12,8 @@ from .parts import Memory, Netlist, Nets, Place, Register, Write, X
 # No pass here may take an x as a free choice. `check` warns of nets with several drivers, and
 # with a buffer on each connection it counts constants among them.
 PASSES = (
-    "proc; flatten; design -push-copy; insbuf; check; design -pop; "
+    "setattr -mod -unset keep_hierarchy; setattr -unset keep_hierarchy; proc; flatten; "
+    "design -push-copy; insbuf; check; design -pop; dffunmap; bmuxmap; demuxmap; bwmuxmap; "
     "opt_expr -keepdc; opt_clean; memory_collect"
 )
 

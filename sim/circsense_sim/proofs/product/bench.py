@@ -2,10 +2,9 @@
 
 import gc
 import random
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 from circsense.common.arrays import Words
 
@@ -14,59 +13,7 @@ from ..symbolic.forms import sample
 from ..symbolic.sites import MAX_GATES, Here, Site, Unknown
 from ..symbolic.words import Value, Word, unknown_word
 from .subject import Subject
-
-
-class Traffic(NamedTuple):
-    """What crosses the ports: `columns` samples and `beats` of output for each channel."""
-
-    beats: int
-    columns: int
-    input_bits: int
-    domain: tuple[int, int]
-    channels: int = 1
-    lanes: int = 1
-    stride: int = 0  # the bits from one lane to the next
-
-    @property
-    def transfers(self) -> int:
-        return self.columns * self.channels // self.lanes
-
-    @property
-    def samples(self) -> int:
-        return self.columns * self.channels
-
-
-class Beat(NamedTuple):
-    data: Value
-    last: Value
-    user: Value
-    id: Value
-
-
-class Run(NamedTuple):
-    """The output for one frame of one channel, or as much as came before a reset.
-
-    Its samples are x[start] onwards, and `number` such runs have come since the reset.
-    """
-
-    start: int
-    number: int
-    beats: list[Beat]
-
-
-@dataclass(eq=False)
-class Doubt(Exception):
-    """Something that is not as the design has it, or not for sure.
-
-    `suspects` are the bits and forms in question, on `port`. If the fault is the same whatever the
-    samples, there are none. `leads` are (terms, value) that a frame might meet to show it.
-    """
-
-    what: str
-    suspects: Sequence[Any] = ()
-    port: str = "m_axis_tdata"
-    row: int = 0
-    leads: Sequence[tuple[Any, int]] = field(default=(), repr=False)
+from .traffic import Beat, Doubt, Run, Traffic
 
 
 class Enough(Exception):
@@ -93,10 +40,11 @@ class Bench:
         self._bus = subject.width("s_axis_tdata")
         self._noise = random.Random(0).getrandbits
         self._padding = _stray(f"a padding bit of {subject.port('s_axis_tdata')} is used")
-        invalid = _stray(f"{subject.port('s_axis_tdata')} is used while it is not valid")
-        self._idle: Value = (
-            unknown_word(invalid, self._bus) if values is None else self._noise(self._bus)
-        )
+        invalid = _stray("the input stream is used while it is not valid")
+        # The data and `s_axis_tlast` while nothing is offered.
+        self._idle: tuple[Value, Value] = self._noise(self._bus), 1
+        if values is None:
+            self._idle = unknown_word(invalid, self._bus), unknown_word(invalid, 1)
         self.trace: list[list[Any]] = []  # [clocks, inputs, outputs]
         self.whole_runs = self.resets = self.steps = 0
         self.last_frame: int | None = None
@@ -124,9 +72,9 @@ class Bench:
         """
         if offer and self.offered is None:
             self.offered = self._transfer()
-        last = offer and (self.taken + 1) % self.traffic.transfers == 0
-        data = self.offered if offer else self._idle
-        inputs = int(reset == self._active), int(offer), data, int(last), int(accept)
+        ends = int((self.taken + 1) % self.traffic.transfers == 0)
+        data, last = (self.offered, ends) if offer else self._idle
+        inputs = int(reset == self._active), int(offer), data, last, int(accept)
         *outputs, still = self._step((*inputs, most > 1))
         ready, valid = outputs[:2]
         if type(ready) is not int:

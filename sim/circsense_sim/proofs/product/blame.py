@@ -7,7 +7,8 @@ from typing import Any
 from ..symbolic.bits import Gate, cone
 from ..symbolic.forms import Form
 from ..symbolic.sites import Site, Unknown
-from .bench import Bench, Doubt
+from .bench import Bench
+from .traffic import Doubt
 
 MAX_NODES = 200_000
 

@@ -60,7 +60,7 @@ def _claims(proof: Proof) -> dict[str, str]:
     left = "other schedules" + ", and the stream rules" * (proof.vectors is None)
     claims = {
         "product": f"{proved}: {what} y = {product} for every input, at {size}\n"
-        f"  over {proof.extent}, from unknown RAM contents; left to simulation: {left}"
+        f"  over {proof.extent}; left to simulation: {left}"
     }
     if design.rounded:
         flag = "" if design.packets else ", and m_axis_tuser tells whether it saturated"

@@ -13,8 +13,8 @@ from circsense.design.ports import USER_SHIFT_BITS
 
 from ..symbolic.bits import Bit, Gate, settled
 from ..symbolic.words import Value, bits_of
-from .bench import Doubt, Run
 from .subject import Subject
+from .traffic import Doubt, Run
 
 Bits = tuple[Bit, ...]
 

@@ -13,16 +13,17 @@ from circsense.design.ports import beats
 
 from ...foreign.transfers import words_are_signed
 from ..symbolic.bits import Bit
-from ..symbolic.forms import Form, Number, linear, sample, simplest, weighted_samples
+from ..symbolic.forms import Form, Number, linear, sample, weighted_samples
 from ..symbolic.sites import Here, Unknown
 from ..symbolic.terms import least_residue
 from ..symbolic.words import from_bits, residue
-from .bench import Doubt, Run
+from ..symbolic.wrapping import simplest
 from .fields import Bits, fields_of
 from .narrowing import Narrowing
 from .query import Query, Undecided, constant
 from .solver import Solver
 from .subject import Subject
+from .traffic import Doubt, Run
 
 _NARROWING_SECONDS = 30
 _WORD_SECONDS = 5
@@ -67,7 +68,7 @@ class ForEveryInput:
             return
         fields = [*seen.words, *seen.marks]
         suspects = [bit for bits in fields for bit in bits if type(bit) is not int]
-        _require_known(suspects, "a word", 0)
+        _require_known(suspects, "a word")
         narrowing = Narrowing(design, list(sums), seen)
         with suppress(Undecided):
             if self._solver.never(narrowing.pieces(), _NARROWING_SECONDS):
@@ -78,17 +79,17 @@ class ForEveryInput:
     def _require_equal(
         self, bits: Bits, wanted: Number, what: str, row: int, run: Run, here: Here
     ) -> None:
-        _require_known(bits, what, row)
+        _require_known(bits, what)
         width = len(bits)
         seen, _ = residue(from_bits(bits), width, here)
         error = simplest(linear(0, (1, seen), (-1, wanted)), width)
         if isinstance(error, int):
             if error:
-                raise Doubt(f"{what} is always off by {error}", row=row)
+                raise Doubt(f"{what} is always off by {error}")
         elif not error.mixed:
-            raise Doubt(f"{what} {self._entries(error, row, run)}", [error], row=row)
+            raise Doubt(f"{what} {self._entries(error, row, run)}", [error])
         else:
-            doubt = Doubt(f"{what} may be wrong", [error], row=row)
+            doubt = Doubt(f"{what} may be wrong", [error])
             self._never(partial(_is_not_zero, error, width), doubt, _WORD_SECONDS)
 
     def _entries(self, error: Form, row: int, run: Run) -> str:
@@ -129,9 +130,9 @@ def _is_not_zero(error: Form, width: int, *, exact: bool) -> Query:
     return query
 
 
-def _require_known(bits: Sequence[Bit], what: str, row: int) -> None:
+def _require_known(bits: Sequence[Bit], what: str) -> None:
     if unknown := [bit for bit in bits if type(bit) is Unknown]:
-        raise Doubt(f"{what} has unknown bits", unknown[:1], row=row)
+        raise Doubt(f"{what} has unknown bits", unknown[:1])
 
 
 class ForTheseSamples:

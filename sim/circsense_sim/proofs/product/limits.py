@@ -5,6 +5,16 @@ from circsense import Design, InputError
 MAX_ENTRIES = 1 << 25  # rows × columns × channels
 MAX_ADDITIONS = 1 << 21  # the same, where each entry may cost an addition of its own
 MAX_FRAME_CLOCKS = 1 << 21
+MAX_PACED_CLOCKS = 1 << 27  # of a frame, most of which are passed over if nothing changes
+
+
+def require_pace(period: int, transfers: int) -> int:
+    if period * transfers > MAX_PACED_CLOCKS:
+        raise InputError(
+            f"a frame with a transfer every {period} clocks is past the prover's limit of "
+            f"{MAX_PACED_CLOCKS} clocks; give the shortest --sample-period that the sampler bears"
+        )
+    return period
 
 
 def require_entries(entries: int, limit: int = MAX_ADDITIONS) -> None:

@@ -10,11 +10,12 @@ from circsense.stimulus.vectors import Vectors
 
 from ...foreign.transfers import lane_stride
 from . import refutation, schedules
-from .bench import Bench, Doubt, Traffic, collector_paused
+from .bench import Bench, collector_paused
 from .blame import cause_of
 from .judges import ForEveryInput
 from .schedules import Partner
 from .subject import Subject
+from .traffic import Doubt, Traffic
 from .witnesses import Witnesses
 
 
@@ -59,9 +60,12 @@ class Proof:
         bench = self.bench
         frames = counted(bench.whole_runs // self.design.channels, "frame")
         stalls = "stalls" if self.subject.width("m_axis_tready") else "gaps in the input"
+        rams = [memory for memory in self.subject.netlist.memories if memory.writes]
+        declared = any(set(ram.initial) & set("01") for ram in rams)
+        start = "the RAM contents that it declares" if declared else "unknown RAM contents"
         return (
             f"{frames} in {bench.here.clock} clocks, under one schedule of {stalls} and "
-            f"{counted(bench.resets, 'reset')} (seed {self.seed})"
+            f"{counted(bench.resets, 'reset')} (seed {self.seed}), from {start}"
         )
 
     def counterexample(self, doubt: Doubt) -> refutation.Counterexample | None:

@@ -10,10 +10,11 @@ from circsense.common.arrays import Words
 from circsense.files.writer import write_rows
 
 from ...foreign.harness import harness
-from .bench import Bench, Doubt, Enough
+from .bench import Bench, Enough
 from .judges import ForTheseSamples
 from .schedules import Schedule
 from .subject import INPUTS, OUTPUTS
+from .traffic import Doubt
 
 _BUDGET = 150_000_000  # cells times clocks, for each of the two searches
 _LEAST_TRIALS, _MOST_TRIALS = 10, 300

@@ -7,7 +7,9 @@ from functools import partial
 from circsense.common.progress import tracked
 from circsense.stimulus.vectors import Vectors
 
-from .bench import Bench, Doubt
+from .bench import Bench
+from .limits import require_pace
+from .traffic import Doubt
 
 Schedule = Callable[[Bench], None]
 
@@ -51,7 +53,7 @@ class Partner:
         self._bench, self._patience = bench, patience
         self._random = random.Random(seed)
         self._waits = bool(bench.subject.width("s_axis_tready"))
-        self._period = 1 if self._waits else period
+        self._period = 1 if self._waits else require_pace(period, bench.traffic.transfers)
         self._stalls = bool(bench.subject.width("m_axis_tready"))
         self._pause = 0
 

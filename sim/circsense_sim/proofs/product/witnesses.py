@@ -14,8 +14,9 @@ from circsense.stimulus import frames
 from ..symbolic.bits import cone
 from ..symbolic.forms import Form
 from ..symbolic.terms import Terms, summed
-from .bench import Bench, Doubt
+from .bench import Bench
 from .blame import MAX_NODES, roots
+from .traffic import Doubt
 
 _FEW = 4
 

@@ -6,8 +6,9 @@ from itertools import repeat
 from typing import Any
 
 from .bits import Bit, Gate
-from .forms import Form, Number, atom, linear, quotient, reduced, wrapped
+from .forms import Form, Number, atom, linear
 from .sites import Here, Unknown
+from .wrapping import quotient, reduced, wrapped
 
 _SLACK_BITS = 64  # how far a form may outgrow its word before it is reduced
 
