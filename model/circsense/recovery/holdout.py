@@ -7,7 +7,7 @@ a single word of a DeVore matrix follows from the others, and is blind to most s
 """
 
 import math
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -55,10 +55,7 @@ class Holdout:
     @cached_property
     def spectrum(self) -> tuple[Array, Array]:
         """The nonzero eigenvalues of ΦΦᵀ, and their eigenvectors as columns."""
-        units = np.diag(self.kept.astype(float))
-        parts = chunks(self.matrix.rows, self.matrix.columns)
-        gram = np.hstack([self.matrix @ self.matrix.adjoint(units[:, part]) for part in parts])
-        gains, axes = np.linalg.eigh(gram * self.kept[:, None])
+        gains, axes = np.linalg.eigh(_gram(self.matrix) * np.outer(self.kept, self.kept))
         real = gains > _NEGLIGIBLE_GAIN * gains[-1]
         return gains[real], axes[:, real]
 
@@ -99,11 +96,20 @@ class Holdout:
             return math.inf
         errors = self._probe.T @ (reading.y - self.matrix @ fit.trial)
         rounding = reading.variance * float((self._probe**2).sum())
-        return max(float(errors @ errors) - rounding, 0.0) / count
+        # An error falls about as the words grow in number, and the fit has more than the trial.
+        share = 1 - count / self.rank
+        return share**2 * max(float(errors @ errors) - rounding, 0.0) / count
 
     def _misfit(self, x: Array, reading: Reading) -> float:
         residual = (reading.y - self.matrix @ x)[self.kept]
         return float(residual @ residual)
+
+
+@lru_cache(maxsize=1)
+def _gram(matrix: Matrix) -> Array:
+    """ΦΦᵀ. It is kept, as each frame that saturates keeps other rows of it."""
+    units, parts = np.eye(matrix.rows), chunks(matrix.rows, matrix.columns)
+    return np.hstack([matrix @ matrix.adjoint(units[:, part]) for part in parts])
 
 
 def _held_count(rank: int) -> int:
