@@ -95,6 +95,8 @@ def test_a_prior_is_learned_from_the_columns_of_a_file_and_used(cli):
     assert cli("learn leads.csv --channel 1 -o q.npz").out == "q.npz: a prior for 1 channel\n"
     assert cli("recover core y.csv -o x.npy --prior p.npz").status == 0
     assert prdn(signal[:512].T, np.load("x.npy").T) < 3
+    Path("leads.csv").write_text(Path("leads.csv").read_text() + "3,x\n")
+    assert "line 1025" in cli("learn leads.csv -o p.npz").err
     assert "overwritten" in cli("learn p.npz -o p.npz").err
 
 

@@ -1,7 +1,7 @@
 """Fitting a prior to a stretch of signal."""
 
 import warnings
-from contextlib import closing, suppress
+from contextlib import closing
 from os import PathLike
 from typing import Any
 
@@ -75,14 +75,16 @@ def _read(path: Any, reading: dict[str, Any]) -> Array:
     """The chosen channels of a file, or as many as it has."""
     if reading["channels"] is not None:
         require_range("--channels", reading["channels"], 1, MAX_CHANNELS)
-    try:
+    if reading["channel"] is not None or reading["channels"] is not None:
         return read_signal(path, **reading)
-    except InputError:
-        chosen = reading["channel"] is not None or reading["channels"] is not None
-        for count in [] if chosen else range(2, MAX_CHANNELS + 1):
-            with suppress(InputError):
-                return _read(path, reading | {"channels": count})
-        raise
+    refusals = []
+    # The reader checks a count against the file's head, and only the right one gets further.
+    for count in range(1, MAX_CHANNELS + 1):
+        try:
+            return read_signal(path, **{**reading, "channels": count})
+        except InputError as error:
+            refusals.append(error)
+    raise next((error for error in refusals if "--channel" not in str(error)), refusals[0])
 
 
 def _require_signal(signal: object) -> Array:
