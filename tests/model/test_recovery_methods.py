@@ -7,6 +7,7 @@ import pytest
 from scipy import signal
 
 from circsense import Design, InputError, matrix, prdn, recover
+from circsense.recovery.gaussian.algebra import substituted
 from signals import ECG, adaptive, errors, heartbeats, noisy, spikes, tones
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -171,3 +172,12 @@ def test_any_small_design_and_method_gives_finite_samples_in_range(seed):
         result = recover(design, rows, basis=pick("smooth", "tones", "identity"), noise=pick(0, 2))
     assert low <= result.x.min() <= result.x.max() <= high
     assert np.isfinite(result.estimated_prdn).all()
+
+
+@pytest.mark.parametrize(("width", "length"), [(2, 2), (12, 16), (12, 101), (32, 70)])
+def test_substitution_by_blocks_solves_the_banded_system(width, length):
+    source = np.random.default_rng(0)
+    band, right = source.uniform(-0.1, 0.1, (width, length)), source.normal(size=(length, 5))
+    band[0] += 1
+    lower = sum(np.diag(band[k, : length - k], -k) for k in range(width))
+    assert np.allclose(lower @ substituted(band, right), right)

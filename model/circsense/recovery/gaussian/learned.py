@@ -8,7 +8,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ...common.arrays import Array
-from .posterior import Evidence, Posterior, cosines, overlapped
+from .algebra import cosines, overlapped
+from .posterior import Evidence, Posterior
 from .prior import Prior
 
 _TEMPERATURE = 2.0  # a patch is itself only an estimate, so it commits less to one component

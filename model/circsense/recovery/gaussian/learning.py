@@ -17,7 +17,7 @@ from ...common.wording import counted
 from ...common.workers import mapped, require_jobs
 from ...files import read_signal
 from ...files.request import Channels, Location
-from .posterior import cosines
+from .algebra import cosines
 from .prior import Prior, require_prior_output
 
 PATCH = 32

@@ -10,6 +10,7 @@ from ...common.errors import InputError
 from ...matrices import Matrix
 from ..holdout import MAX_FACTORED_ROWS, Holdout
 from ..words import Reading
+from .algebra import factored, substituted
 
 MAX_ENTRIES = 1 << 25
 _DRAWS = 12
@@ -35,8 +36,7 @@ class Equations:
         self.mixtures = axes @ np.linalg.qr(axes.T @ holdout.held, "complete")[0][:, ::-1]
         self.count = self.mixtures.shape[1]
         self.trial_count = self.count - held
-        # A column for each equation, as LAPACK wants them.
-        self.weights = np.empty((matrix.columns, self.count), order="F")
+        self.weights = np.empty((matrix.columns, self.count))  # a column for each equation
         for part in chunks(self.count, matrix.columns):
             self.weights[:, part] = matrix.adjoint(self.mixtures[:, part])
         self.sums = self.weights.sum(axis=0)
@@ -99,11 +99,11 @@ class Evidence:
         band[0] *= 1 + 1e-13
         # With P = LLᵀ, the prior on Lᵀx is white, and the words are `seen`ᵀ times that.
         root = lapack.dpbtrf(band, lower=True)[0]
-        seen = lapack.dtbtrs(root, equations.weights[:, :count], uplo="L")[0]
+        seen = substituted(root, equations.weights[:, :count])
         starts = np.column_stack([np.zeros(len(seen)), equations.prior_draws])
         if pull is not None:
             starts[:, :1] = lapack.dtbtrs(root, pull[:, None], uplo="L")[0]
-        covariance = blas.dsyrk(1.0, seen, trans=True, lower=True)
+        covariance = blas.dsyrk(1.0, seen.T, lower=True)
         if self._noise:
             covariance += self._noise**2 * equations.gram[:count, :count]
         factor = factored(covariance, self.variance)
@@ -111,30 +111,9 @@ class Evidence:
         surprises = np.column_stack([self.words, errors])[:count] - seen.T @ starts
         white = starts + seen @ lapack.dpotrs(factor, surprises, lower=True)[0]
         frames = lapack.dtbtrs(root, white, uplo="L", trans="T")[0]
-        unfitted = 0.0 if trial else (lapack.dtrtri(factor, lower=True)[0] ** 2).sum()
+        unfitted = (
+            0.0 if trial or not self.variance else (lapack.dtrtri(factor, lower=True)[0] ** 2).sum()
+        )
         return Posterior(
             mean=frames[:, 0], deviations=frames[:, 1:], freedom=count - self.variance * unfitted
         )
-
-
-def factored(covariance: Array, variance: float) -> Array:
-    """The Cholesky factor once `variance` is on the diagonal, and a trace more for safety."""
-    from scipy.linalg import lapack
-
-    covariance[np.diag_indices(len(covariance))] += variance + 1e-14 * np.trace(covariance)
-    return lapack.dpotrf(covariance, lower=True, overwrite_a=True)[0]
-
-
-def overlapped(blocks: Array, weights: Array) -> Array:
-    """The lower band of Σ weights[k, n]·blocks[k], each placed on the diagonal at sample n."""
-    length, places = blocks.shape[1], weights.shape[1]
-    band = np.zeros((length, places + length - 1))
-    for i in range(length):
-        band[: length - i, i : i + places] += blocks[:, i:, i].T @ weights
-    return band
-
-
-def cosines(length: int) -> Array:
-    """The rows of the orthonormal DCT-II, without the constant one."""
-    phases = np.outer(np.arange(1, length), np.arange(length) + 0.5) * np.pi / length
-    return np.cos(phases) * (2 / length) ** 0.5

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ...common.arrays import Array
-from .posterior import Evidence, Posterior, cosines, overlapped
+from .algebra import cosines, overlapped
+from .posterior import Evidence, Posterior
 
 _PATCH = 12
 _WIDTH = 3.0  # samples over which a variance is averaged

@@ -7,7 +7,8 @@ interpolation"). Neighbouring bands pool their evidence, as a low one has only a
 import numpy as np
 
 from ...common.arrays import Array
-from .posterior import Equations, Evidence, factored
+from .algebra import factored
+from .posterior import Equations, Evidence
 
 _BANDS = 13
 _KNEE = 0.06  # radians a sample, above which the first guess falls by 12 dB an octave
