@@ -23,6 +23,8 @@ CORES = {
     "banked_least": ("devore:q=2,r=1", 1, {"arch": "banked", "input_bits": 1}),
     "serial": ("ternary-bch:p=3,r=1,i=1", None, {"arch": "serial"}),
     "serial_cyclic": ("cyclic-devore:p=3,r=2", None, {"arch": "serial"}),
+    "lanes": ("kasami:m=4", None, {"lanes": 4, "channels": 2, "adaptive": True, "output_bits": 6}),
+    "fifo": ("devore:q=3,r=2", None, {"sample_period": 2, "channels": 3, "packets": True}),
 }
 
 
