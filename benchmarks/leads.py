@@ -34,7 +34,7 @@ def main(record, leads="12"):
         assert result.passed
         # The record's packets are the first bytes out of the core.
         sent = result.outcomes[0].words[: len(frames) * design.frame_bits // 8]
-        capture.write_bytes(bytes(byte % 256 for byte in sent))
+        capture.write_bytes(bytes(sent))
         start = time.perf_counter()
         command = ["recover", core, capture, "--basis", "smooth", "-o", signal]
         subprocess.run([sys.executable, "-m", "circsense_cli", *command], check=True)

@@ -30,7 +30,7 @@ def build(folder: Path) -> Path:
         program = shutil.which(tool, path=sysconfig.get_path("scripts"))
         if program is None:
             sys.exit(f'{tool} was not found; run `pip install ".[board]"` in the checkout')
-        subprocess.run([program, *arguments], cwd=folder, check=True)
+        subprocess.run([program, *arguments], cwd=folder, check=True, timeout=900)
     return folder / "board.bin"
 
 

@@ -48,7 +48,7 @@ def run(args: argparse.Namespace) -> int:
         # The ECG's packets are the first bytes out of the simulated core.
         capture, size = args.output / f"{name}.bin", len(ecg) * design.frame_bits // 8
         with replacing(capture) as stream:
-            stream.write(bytes(byte % 256 for byte in result.outcomes[0].words[:size]))
+            stream.write(bytes(result.outcomes[0].words[:size]))
         x = circsense.recover(design, read_measurements(capture, design), basis="smooth").x
         ratio = ecg.size * design.input_bits / (8 * size)
         figures = f"{ratio:.1f} times fewer bits, error (PRDN) {circsense.prdn(ecg, x):.1f}%"

@@ -1,8 +1,6 @@
 """Measuring the core in a design's folder, and holding it to the design's clock."""
 
-import re
 import warnings
-from contextlib import suppress
 from dataclasses import asdict, dataclass
 from os import PathLike
 from typing import Any
@@ -56,7 +54,7 @@ def synth(folder: str | PathLike[str], target: str | None = None) -> SynthResult
     result = SynthResult(
         **vars(figures),
         samples_per_clock=design.timing.samples_per_clock,
-        clock_mhz=_clock_mhz(stored),
+        clock_mhz=stored.clock_mhz,
         advice=figures.shortage and _advice(design, target),
     )
     records.save(stored, f"synth-{target}", subject, result.to_dict())
@@ -67,16 +65,6 @@ def synth(folder: str | PathLike[str], target: str | None = None) -> SynthResult
             stacklevel=2,
         )
     return result
-
-
-def _clock_mhz(stored: StoredDesign) -> float:
-    """Format 1 has the clock only in the constraints."""
-    if stored.format == 1:
-        with suppress(OSError, ValueError):
-            constraints = stored.verilog.with_suffix(".lpf").read_text(encoding="utf-8")
-            if found := re.search(r'FREQUENCY PORT "clk" (\S+) MHZ', constraints):
-                return float(found[1])
-    return stored.design.clock_mhz
 
 
 def _advice(design: Design, target: str) -> str:

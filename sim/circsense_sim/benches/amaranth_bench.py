@@ -5,9 +5,9 @@ from pathlib import Path
 
 from amaranth import ClockDomain, Const, Module
 from amaranth.sim import Simulator, SimulatorContext
-from tqdm import tqdm
 
 from circsense import Design
+from circsense.common.progress import counting
 from circsense.design.ports import reset_name
 from circsense.stimulus.vectors import INPUTS, OUTPUTS, Mismatch, Replay, Seen, Vectors, steps
 from circsense_hw.gateware.top import Top
@@ -40,14 +40,14 @@ def replay(design: Design, vectors: Vectors, waves: Path | None = None) -> Repla
                 clock += 1
             if step.takes_word:
                 words.append(int(seen[2]))
-            progress.update(step.clocks)
+            advance(step.clocks)
 
     simulator = Simulator(m)
     simulator.add_clock(10e-9, domain="bench")
     simulator.add_testbench(run)
     with (
         simulator.write_vcd(str(waves)) if waves else nullcontext(),
-        tqdm(total=vectors.clocks, unit=" clocks", delay=5, leave=False, disable=None) as progress,
+        counting(vectors.clocks, "clocks") as advance,
     ):
         simulator.run()
     return Replay(mismatches[0] if mismatches else None, words)

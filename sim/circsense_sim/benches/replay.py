@@ -81,4 +81,5 @@ def _outcome(name: str, vectors: Vectors, replay: Replay) -> Outcome:
         return Outcome(name, False, vectors.explain(replay.mismatch))
     extent = f"{vectors.clocks} clocks, {vectors.frames} frames, seed {vectors.seed}"
     detail = f"every output matched the cycle model on every clock ({extent})"
-    return Outcome(name, True, detail, words=replay.words)
+    words = [word % 256 for word in replay.words] if vectors.beat == "byte" else replay.words
+    return Outcome(name, True, detail, words=words)

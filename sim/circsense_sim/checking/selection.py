@@ -107,7 +107,9 @@ class Selection:
         if self.netlist:
             vectors = self._vectors(replay.NETLIST_CLOCKS)
             # A netlist costs Icarus about ten times as much a clock.
-            simulator = self.sim or best_simulator(10 * vectors.clocks) or "verilator"
+            simulator = (
+                self.sim or best_simulator(10 * vectors.clocks * design.lanes) or "verilator"
+            )
             yield replay.check_netlist(design, vectors, verilog, simulator, self.waves)
         elif not prove or self.sim or self.own is not None or self.waves:
             yield self._simulate()
@@ -121,8 +123,9 @@ class Selection:
 
     def _simulate(self) -> Outcome:
         stored, vectors = self.stored, self._vectors()
-        simulator = self.sim or best_simulator(vectors.clocks) or "amaranth"
-        if vectors.clocks > _SLOW_CLOCKS and simulator != "verilator":
+        work = vectors.clocks * stored.design.lanes
+        simulator = self.sim or best_simulator(work) or "amaranth"
+        if work > _SLOW_CLOCKS and simulator != "verilator":
             slow = f"{vectors.clocks} clocks take minutes here; --sim verilator is much quicker"
             warnings.warn(slow, stacklevel=1)
         if simulator != "amaranth":
