@@ -6,20 +6,29 @@ survives the stimulus of `check` goes to ABC's model checker, which proves that 
 at the ports, or finds one that does. One that changes a word goes to the prover, under the same
 schedule. The exit status is 0 only if every survivor is equivalent and no such fault is proved.
 
-The baseline is the usual test: three random frames after a reset, with no stalls.
+A fault in the high bits of a packet's sequence number needs thousands of packets to show, and has
+a column of its own. The baseline is the usual test: three random frames after
+a reset, with no stalls.
 """
 
 import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
-from functools import partial
+from functools import cache, partial
 
 from circsense_hw.toolchain import tools
 from equivalence import compare
-from mutants import CORES, Replayer, core, mutants
+from mutants import CORES, Replayer, core, long_run, mutants
 
-VERDICTS = ["killed", "equivalent", "missed", "undecided"]
+VERDICTS = ["killed", "equivalent", "missed until late in the sequence", "missed", "undecided"]
 COLUMNS = ["Faults", *VERDICTS, "killed by the baseline", "change a word", "of those, proved"]
+
+
+def survivor(design, good, mutant, late):
+    """ABC cannot look as deep as the high bits of a sequence number, so those are simulated."""
+    if design.packets and late().verdicts(mutant) != [None]:
+        return VERDICTS[2]
+    return compare(design, good.verilog, mutant.verilog)
 
 
 def tally(index, total, seed):
@@ -27,13 +36,14 @@ def tally(index, total, seed):
     design, vectors, usual = core(index)
     good, *faulty = mutants(design, len(range(index, total, len(CORES))), seed)
     counts, visible = Counter(), None
-    with tools.workspace() as folder:
+    with tools.workspace() as folder, tools.workspace() as other:
         bench = Replayer(design, [vectors, usual], folder)
+        late = cache(lambda: Replayer(design, [long_run(design)], other))
         # Controls: the unharmed core passes and is proved, and ABC sees a fault that shows.
         assert bench.verdicts(good) == [None, None] and bench.is_proved(design, vectors, good)
         for mutant in faulty:
             by_check, by_baseline = bench.verdicts(mutant)
-            verdict = "killed" if by_check else compare(design, good.verilog, mutant.verilog)
+            verdict = "killed" if by_check else survivor(design, good, mutant, late)
             counts.update(["Faults", verdict], **{"killed by the baseline": bool(by_baseline)})
             if by_check == "word":
                 counts["change a word"] += 1

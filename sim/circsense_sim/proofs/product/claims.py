@@ -75,6 +75,8 @@ def _claims(proof: Proof) -> dict[str, str]:
         )
     if design.packets:
         claims["packets"] = (
-            f"{proved}: whatever the words, each packet has its header, those words and their CRC"
+            f"{proved}: whatever the words, each packet has its header, those words and their "
+            f"CRC\n  left to simulation: sequence numbers above "
+            f"{proof.judge.longest // design.channels}"
         )
     return claims

@@ -36,6 +36,7 @@ class ForEveryInput:
         self._design, self._subject = design, subject
         self._dense = design.matrix.dense()
         self._solver = Solver()
+        self.longest = 0  # the highest number of a run of output
 
     def weights(self, row: int) -> Words:
         """Of a frame's samples in a row's exact sum."""
@@ -47,6 +48,7 @@ class ForEveryInput:
     def __call__(self, run: Run, here: Here) -> None:
         design, width = self._design, self._subject.width("m_axis_tdata")
         seen = fields_of(design, self._subject, run)
+        self.longest = max(self.longest, run.number)
         needed = 8 if design.packets else design.output_bits - (not words_are_signed(design))
         if width < needed:
             raise Doubt(

@@ -41,8 +41,8 @@ class Proof:
             lanes=design.lanes,
             stride=lane_stride(design, subject.width("s_axis_tdata"), port),
         )
-        self._judge = ForEveryInput(design, subject)
-        self.bench = Bench(subject, traffic, self._judge)
+        self.judge = ForEveryInput(design, subject)
+        self.bench = Bench(subject, traffic, self.judge)
 
     def attempt(self) -> Doubt | None:
         """None if it is proved."""
@@ -72,7 +72,7 @@ class Proof:
         return refutation.search(
             self.design,
             self.bench,
-            partial(Witnesses, self.design, self.bench, doubt, self._judge.weights),
+            partial(Witnesses, self.design, self.bench, doubt, self.judge.weights),
             one_frame=lambda bench: self._partner(bench).one_frame(),
             whole=partial(self._whole, timed=False),
         )
