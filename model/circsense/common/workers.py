@@ -25,6 +25,13 @@ _START_SECONDS = 2.5  # less work than this is done before workers would have he
 _TASK_SECONDS = 0.1
 _LOOK_AHEAD = 256
 _MAX_JOBS = 1024
+_ENVIRONMENT = {
+    "OPENBLAS_NUM_THREADS": "1",
+    "OMP_NUM_THREADS": "1",
+    # Or glibc returns each frame's arrays to the system, and the next frame faults them in again.
+    "MALLOC_MMAP_THRESHOLD_": str(1 << 25),
+    "MALLOC_TRIM_THRESHOLD_": str(1 << 26),
+}
 
 _function: Callable[[Any], Any]  # in a worker
 
@@ -85,7 +92,7 @@ def _pooled(function: Callable[[T], R], items: Iterator[T], jobs: int, size: int
         jobs,
         initializer=_start,
         initargs=(function, lifeline),
-        env={"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
+        env=_ENVIRONMENT,
     )
     running: deque[Any] = deque()
     try:
