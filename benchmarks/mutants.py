@@ -100,16 +100,6 @@ def core(index, clocks=None):
     return design, scenes.build(design, clocks=clocks), usual.vectors()
 
 
-def long_run(design):
-    """Frames back to back until a packet's sequence number has wrapped. `check` has no such run."""
-    driver, count = Driver(design, 0), (1 << design.pipeline.packet.sequence_bits) + 2
-    driver.scene("every sequence number")
-    driver.reset()
-    driver.send(frames.noise(design, count, np.random.default_rng(0)))
-    driver.drain()
-    return driver.vectors()
-
-
 def mutants(design, count, seed):
     """The core as Yosys writes it, and then `count` copies with a fault each."""
     with tools.workspace() as folder:

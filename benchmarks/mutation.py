@@ -6,28 +6,35 @@ survives the stimulus of `check` goes to ABC's model checker, which proves that 
 at the ports, or finds one that does. One that changes a word goes to the prover, under the same
 schedule. The exit status is 0 only if every survivor is equivalent and no such fault is proved.
 
-A fault in the high bits of a packet's sequence number needs thousands of packets to show, and has
-a column of its own. The baseline is the usual test: three random frames after
-a reset, with no stalls.
+No simulation reaches the high bits of a packet's sequence number, so a surviving core with packets
+first gets the stream proof of `check --formal`. The baseline is the usual test: three random frames
+after a reset, with no stalls.
 """
 
 import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
-from functools import cache, partial
+from functools import partial
 
 from circsense_hw.toolchain import tools
+from circsense_sim.proofs import stream
 from equivalence import compare
-from mutants import CORES, Replayer, core, long_run, mutants
+from mutants import CORES, Replayer, core, mutants
 
-VERDICTS = ["killed", "equivalent", "missed until late in the sequence", "missed", "undecided"]
+VERDICTS = ["killed", "killed by --formal", "equivalent", "missed", "undecided"]
 COLUMNS = ["Faults", *VERDICTS, "killed by the baseline", "change a word", "of those, proved"]
 
 
-def survivor(design, good, mutant, late):
-    """ABC cannot look as deep as the high bits of a sequence number, so those are simulated."""
-    if design.packets and late().verdicts(mutant) != [None]:
-        return VERDICTS[2]
+def counting_proof(design, mutant, folder):
+    (folder / "core.v").write_text(mutant.verilog)
+    outcomes = stream.check_formal(design, folder / "core.v")
+    return next(outcome for outcome in outcomes if outcome.name == "formal-tlast")
+
+
+def survivor(design, good, mutant, folder):
+    detail = counting_proof(design, mutant, folder).detail if design.packets else ""
+    if "count_byte" in detail or "lemma_sequence" in detail:
+        return "killed by --formal"
     return compare(design, good.verilog, mutant.verilog)
 
 
@@ -36,20 +43,20 @@ def tally(index, total, seed):
     design, vectors, usual = core(index)
     good, *faulty = mutants(design, len(range(index, total, len(CORES))), seed)
     counts, visible = Counter(), None
-    with tools.workspace() as folder, tools.workspace() as other:
+    with tools.workspace() as folder:
         bench = Replayer(design, [vectors, usual], folder)
-        late = cache(lambda: Replayer(design, [long_run(design)], other))
         # Controls: the unharmed core passes and is proved, and ABC sees a fault that shows.
         assert bench.verdicts(good) == [None, None] and bench.is_proved(design, vectors, good)
+        assert not design.packets or counting_proof(design, good, folder).passed
         for mutant in faulty:
             by_check, by_baseline = bench.verdicts(mutant)
-            verdict = "killed" if by_check else survivor(design, good, mutant, late)
+            verdict = "killed" if by_check else survivor(design, good, mutant, folder)
             counts.update(["Faults", verdict], **{"killed by the baseline": bool(by_baseline)})
             if by_check == "word":
                 counts["change a word"] += 1
                 if bench.is_proved(design, vectors, mutant):
                     counts[verdict := "of those, proved"] += 1
-            if verdict not in VERDICTS[:2]:
+            if verdict not in VERDICTS[:3]:
                 print(f"{verdict}: {design.command()}: {mutant.fault}", file=sys.stderr)
             visible = visible or (mutant if by_baseline == "word" else None)
     assert visible is None or compare(design, good.verilog, visible.verilog) == "missed"
@@ -68,7 +75,7 @@ def main(total=1000, seed=1):
     print(f"| Cores | {' | '.join(COLUMNS)} |\n| --- |{' --: |' * len(COLUMNS)}")
     for name, counts in groups.items():
         print(f"| {name} | {' | '.join(str(counts[column]) for column in COLUMNS)} |")
-    return int(any(overall[column] for column in [*VERDICTS[2:], COLUMNS[-1]]))
+    return int(any(overall[column] for column in [*VERDICTS[3:], COLUMNS[-1]]))
 
 
 if __name__ == "__main__":

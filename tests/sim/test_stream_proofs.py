@@ -1,7 +1,7 @@
 """The stream rules are proved under every option, and a planted bug fails each."""
 
 import pytest
-from amaranth import Signal
+from amaranth import Mux, Signal
 
 from circsense import Design, matrix
 from circsense_hw import to_verilog
@@ -43,6 +43,15 @@ def no_tid(top, m, core):
     m.d.comb += top.m_axis_tid.eq(0)
 
 
+def short_sequence(top, m, core):
+    """The sequence number's top bit is stuck, which shows after 8,192 packets."""
+    byte = Signal(8)
+    with m.If(core.o.valid & core.o.ready):
+        m.d.sync += byte.eq(Mux(core.o.payload.last, 0, byte + 1))
+    with m.If(byte == 2):
+        m.d.comb += top.m_axis_tdata[5].eq(0)
+
+
 def lost_frame(top, m, core):
     """After 40 words the output goes quiet: too late for a search from power-up to see."""
     count = Signal(8)
@@ -66,6 +75,7 @@ def overrun_fifo(top, m, core):
         (unsteady, {}, "hold", "rule_stalled_output_holds"),
         (unsteady_level, ALL, "hold", "rule_stalled_output_holds"),
         (no_tlast, {"packets": True}, "tlast", "breaks"),
+        (short_sequence, {"packets": True}, "tlast", "breaks rule_high_count_byte"),
         (no_tid, ALL, "tlast", "rule_tid"),
         (lost_frame, {"packets": True}, "frames", "the induction step breaks"),
         (invented_frame, {}, "frames", "rule_no_frame_invented"),

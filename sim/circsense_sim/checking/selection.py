@@ -95,7 +95,6 @@ class Selection:
         design, verilog = self.stored.design, self.stored.verilog
         prove = self.formal and not self.rtl
         if prove:
-            product.require_size(design, generated=True)
             stream.require_tools()
         if self.stored.format == 1:
             warnings.warn(
@@ -114,7 +113,9 @@ class Selection:
         elif not prove or self.sim or self.own is not None or self.waves:
             yield self._simulate()
         if prove:
+            # The stream rules take seconds at any size, so they come before the product's limit.
             yield from stream.check_formal(design, verilog)
+            product.require_size(design, generated=True)
             yield from self._prove_product(verilog, "counterexample.csv")
 
     def _vectors(self, clocks: int | None = None) -> Vectors:

@@ -52,7 +52,9 @@ def _patience(design: Design) -> int:
 def _claims(design: Design) -> dict[str, str]:
     timing, beat = design.timing, "byte" if design.packets else "word"
     run = counted(timing.beats, beat)
-    tid = ", and m_axis_tid counts the channels" * (design.channels > 1 and not design.packets)
+    counts = ", and m_axis_tid counts the channels" * (design.channels > 1)
+    if design.packets:
+        counts = ", and each packet's channel and sequence number follow on from the last"
     each = f" for each of {design.channels} channels" * (design.channels > 1)
     fifo = " that leave the FIFO" * bool(timing.fifo)
     frames = (
@@ -62,7 +64,7 @@ def _claims(design: Design) -> dict[str, str]:
     )
     return {
         "hold": "a stalled output holds still",
-        "tlast": f"m_axis_tlast ends each run of {run} and comes nowhere else{tid}",
+        "tlast": f"m_axis_tlast ends each run of {run} and comes nowhere else{counts}",
         "frames": frames + "; the FIFO passes on as many as it takes" * bool(timing.fifo),
     }
 
@@ -92,6 +94,7 @@ def _probes(design: Design) -> Probes:
     if packet := timing.packet:
         whole_bytes = packet.rows * packet.word_bits // 8
         units = max(packet.word_bits, 8) // math.gcd(packet.word_bits, 8)
+        probes["core_sequence"] = ("packer.sequence_counter.value", packet.sequence_bits)
         probes["word_ready"] = ("drain.o__ready", 1)
         probes["phase"] = ("packer.phase", packet.size - whole_bytes + 1)
         probes["byte_end"] = ("packer.gearbox.byte_end", index_bits(units))
