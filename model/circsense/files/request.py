@@ -28,15 +28,15 @@ def chosen(channel: Channels) -> tuple[Channel, ...]:
     return tuple(one if isinstance(one, str) else int(one) for one in several)  # type: ignore[arg-type]
 
 
-def one_for_each(channel: Channels, count: int) -> tuple[Channel, ...]:
-    """The chosen columns of a signal: none, or one for each of the design's channels."""
+def one_for_each(channel: Channels, count: int, *, designed: bool = True) -> tuple[Channel, ...]:
+    """The chosen columns of a signal: none, or one for each channel, which a design may set."""
     channels = chosen(channel)
     if len(channels) in (0, count):
         return channels
-    other = f", or generate the core with --channels {len(channels)}"
+    other = f", or {'generate the core with' if designed else 'give'} --channels {len(channels)}"
+    wanted = f"the design has {counted(count, 'channel')}" if designed else f"--channels is {count}"
     raise InputError(
-        f"--channel is given {_times(len(channels))}, but the design has "
-        f"{counted(count, 'channel')}; give it {_times(count)}"
+        f"--channel is given {_times(len(channels))}, but {wanted}; give it {_times(count)}"
         f"{other if len(channels) <= MAX_CHANNELS else ''}"
     )
 

@@ -11,12 +11,14 @@ import numpy as np
 from ..common.arrays import Array, Words
 from ..common.errors import InputError
 from ..common.wording import counted
+from ..design.words import value_range
 from ..formats import blocks
 from ..formats.source import Source
 
 # Past these, a table that has the shape of `recover`'s output is not in the input's units.
 _MAX_ROUNDING = 0.1  # of the signal, rms
 _MAX_CLIPPED = 0.1  # of the samples
+_USUAL_BITS = 12
 
 
 @dataclass
@@ -79,7 +81,7 @@ def samples(
             seen.clipped += int(outside.sum())
         yield clipped.astype(np.int64)
     if first_fault and not (whole and seen.looks_recovered(whole)):
-        advice = _advice(seen.least, seen.greatest, low, high)
+        advice = _advice(seen, low, high) if source.bits else _advice_without_design(seen)
         raise source.error(f"{first_fault[0]}; {advice}", first_fault[1])
     if first_fault:
         clips = f", and {counted(seen.clipped, 'value')} clipped to the input's range"
@@ -97,15 +99,25 @@ def _require_scale(scale: object) -> float:
     return float(scale)
 
 
-def _advice(least: float, greatest: float, low: int, high: int) -> str:
-    """The greatest scale, to three digits, that takes least … greatest into low … high."""
-    limit = min(
-        (bound / value for bound, value in ((low, least), (high, greatest)) if value), default=1.0
-    )
+def _greatest_scale(seen: _Seen, low: int, high: int) -> float:
+    """The one, to three digits, that takes all values into low … high; 0 if none does."""
+    ends = (low, seen.least), (high, seen.greatest)
+    limit = min((bound / value for bound, value in ends if value), default=1.0)
     if not 0 < limit < math.inf:
+        return 0.0
+    return float(Context(prec=3, rounding=ROUND_DOWN).create_decimal(repr(limit)))
+
+
+def _advice_without_design(seen: _Seen) -> str:
+    scale = _greatest_scale(seen, *value_range(_USUAL_BITS))
+    example = f" (--scale {scale:.12g} would fit the whole file in {_USUAL_BITS} bits)"
+    return f"scale it to your ADC's counts{example if scale else ' with --scale'}"
+
+
+def _advice(seen: _Seen, low: int, high: int) -> str:
+    if not (scale := _greatest_scale(seen, low, high)):
         return (
             "no scale fits the file: add an offset, or generate a core with a wider, signed input"
         )
-    scale = Context(prec=3, rounding=ROUND_DOWN).create_decimal(repr(limit))
-    wider = ", or generate the core with more --input-bits" if limit < 1 else ""
-    return f"--scale {float(scale):.12g} would fit the whole file{wider}"
+    wider = ", or generate the core with more --input-bits" if scale < 1 else ""
+    return f"--scale {scale:.12g} would fit the whole file{wider}"

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..common.arrays import Words
-from ..common.errors import require_path
-from ..common.limits import MAX_INPUT_BITS
+from ..common.errors import require_path, require_range
+from ..common.limits import MAX_CHANNELS, MAX_INPUT_BITS
 from ..common.wording import counted
 from ..design import Design
 from ..design.ports import separated
 from ..design.words import value_range
-from ..formats.source import BLOCK, Source
+from ..formats.source import BLOCK, ChannelCountError, Source
 from .chunks import regrouped
 from .request import Channels, Location, chosen, one_for_each, require_design
 from .scaling import samples
@@ -38,6 +38,7 @@ def read_frames(
         frame=length if count == 1 else None,
         bits=design.input_bits,
         signed=design.input_signed,
+        lanes=design.lanes,
         dtype=dtype,
     )
     sets = max(1, BLOCK // (count * max(design.matrix.shape)))
@@ -64,9 +65,23 @@ def read_signal(
     It is a vector; with a list for `channel`, or a number of `channels` that the file must have,
     it is instants × channels.
     """
-    picked = chosen(channel) if channels is None else one_for_each(channel, channels)
+    picked = chosen(channel)
+    if channels is not None:
+        one_for_each(
+            channel, require_range("--channels", channels, 1, MAX_CHANNELS), designed=False
+        )
     count = channels or len(picked) or 1
     source = Source(path=require_path("a signal", path), channels=picked, count=count, dtype=dtype)
     signal = np.concatenate(list(samples(source, scale, *value_range(MAX_INPUT_BITS))))
     several = channels is not None or isinstance(channel, list | tuple | range)
     return signal.reshape(-1, count) if several else signal
+
+
+def read_every_channel(path: Location, *, scale: float | None, dtype: str | None) -> Words:
+    """A whole signal as instants × channels, however many the file has."""
+    try:
+        return read_signal(path, scale=scale, dtype=dtype, channels=1)
+    except ChannelCountError as error:
+        if error.found > MAX_CHANNELS:
+            raise
+        return read_signal(path, scale=scale, dtype=dtype, channels=error.found)

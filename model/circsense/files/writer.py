@@ -1,7 +1,6 @@
 """Tables out: CSV without a header, or .npy, written as they come and whole or not at all."""
 
 from collections.abc import Iterable
-from os import PathLike
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -10,12 +9,13 @@ from numpy.typing import NDArray
 
 from ..common.errors import InputError, require_path
 from .atomic import replacing, require_output
+from .request import Location
 
 Chunks = Iterable[NDArray[Any]]
 
 
 def require_table_output(
-    path: str | PathLike[str], inputs: Iterable[str | PathLike[str]] = (), *, also: str = ""
+    path: Location, inputs: Iterable[Location] = (), *, also: str = ""
 ) -> None:
     """Refuse a name that `write_rows` cannot write, or that is one of `inputs`. Call it early.
 
@@ -26,7 +26,7 @@ def require_table_output(
         raise InputError(f"cannot tell the format of {path}; end its name with .csv or .npy{also}")
 
 
-def write_rows(path: str | PathLike[str], chunks: Chunks) -> None:
+def write_rows(path: Location, chunks: Chunks) -> None:
     """Write 2-D arrays of one type and width, one below the other. A masked value becomes NaN."""
     require_table_output(path)
     with replacing(Path(path)) as stream:
@@ -35,9 +35,11 @@ def write_rows(path: str | PathLike[str], chunks: Chunks) -> None:
 
 def _filled(chunk: NDArray[Any]) -> NDArray[Any]:
     """A masked array is written as floating point even if it is whole: a later one may not be."""
+    if np.ndim(chunk) != 2:
+        raise InputError("write_rows takes a series of 2-D arrays; give one table as [table]")
     if isinstance(chunk, np.ma.MaskedArray):
         return np.where(chunk.mask, np.nan, chunk.data)
-    return chunk
+    return np.asarray(chunk)
 
 
 def _write_csv(stream: BinaryIO, chunks: Chunks) -> None:

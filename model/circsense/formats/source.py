@@ -1,5 +1,6 @@
 """What a reader asks of a file format, and what every format answers with."""
 
+import re
 import unicodedata
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -20,6 +21,13 @@ Channel = str | int
 Names = Sequence[Sequence[str]]  # each column may have several: a title, a unit
 
 _MAX_LISTED = 16
+_TIME = re.compile(r"(?i)(t|(elapsed )?time(stamp)?|index)([\W_].*)?")
+
+
+class ChannelCountError(InputError):
+    """A file has `found` channels, and another number was wanted."""
+
+    found = 0
 
 
 class Block(NamedTuple):
@@ -43,6 +51,7 @@ class Source:
         frame: a table of this many columns has a frame in each row, and is read whole.
         measured: whether it holds a core's output, and not a signal.
         bits, signed: the word that hex digits stand for; `bits` is None without a design.
+        lanes: the samples in one transfer of the design's input.
         dtype: the type of a sample, for a file that is nothing but samples.
         variable: the array being read, in a file of several.
     """
@@ -54,6 +63,7 @@ class Source:
     measured: bool = False
     bits: int | None = None
     signed: bool = True
+    lanes: int = 1
     dtype: str | None = None
     variable: str = ""
 
@@ -89,11 +99,17 @@ class Source:
         self.warn(f"it is {rows} × {width}, so its rows are read as the channels")
         return True
 
-    def columns(self, names: Names, kind: str = "column", hint: str = "") -> list[int]:
-        """The columns to read: the chosen ones, or all if they are as many as are wanted."""
+    def columns(
+        self, names: Names, kind: str = "column", hint: str = "", usable: int = 0
+    ) -> list[int]:
+        """The columns to read: the chosen ones, or all if they are as many as are wanted.
+
+        `usable` is how many could be channels, if not all.
+        """
         if self.channels:
             return [self.pick(channel, names, kind, hint) for channel in self.channels]
         if self.count in (None, len(names)):
+            self.doubt_times(names)
             return list(range(len(names)))
         if kind == "column" and self.has_frame_rows(names):
             if not self.measured and len(names) <= MAX_CHANNELS:
@@ -101,17 +117,29 @@ class Source:
             return list(range(len(names)))
         if kind == "column" and self.frame and (self.measured or not any(names)):
             hint += f"; a table with one frame per row would have {self.frame} columns"
+        error = ChannelCountError(*self._miscounted(names, kind, hint, usable or len(names)).args)
+        error.found = usable or len(names)
+        raise error
+
+    def doubt_times(self, names: Names) -> None:
+        """Of several columns that nobody chose, one may be the instants and no channel."""
+        times = [own[0] for own in names if own and _TIME.fullmatch(own[0])]
+        if times and (self.count or 0) > 1:
+            self.warn(f"reading {times[0]!r} as a channel; if it is none, choose with --channel")
+
+    def _miscounted(self, names: Names, kind: str, hint: str, found: int) -> InputError:
         problem = f"it has {counted(len(names), kind)}"
         if self.count == 1:
-            raise self.choose(f"{problem}; give --channel", names, hint)
-        problem += f", but the design has {self.count} channels"
+            return self.choose(f"{problem}; give --channel", names, hint)
+        if self.bits is None:
+            problem, other = f"{problem}, but {self.count} channels are wanted", "give"
+        else:
+            problem = f"{problem}, but the design has {self.count} channels"
+            other = "generate it with"
+        problem += "; " + f"{other} --channels {found}, or " * (found <= MAX_CHANNELS)
         if len(names) < (self.count or 0):
-            raise self.error(
-                f"{problem}; generate it with --channels {len(names)}, or give a file with "
-                f"{self.count} {kind}s{hint}"
-            )
-        other = f"generate it with --channels {len(names)}, or " * (len(names) <= MAX_CHANNELS)
-        raise self.choose(f"{problem}; {other}give --channel {self.count} times, each", names, hint)
+            return self.error(f"{problem}give a file with {self.count} {kind}s{hint}")
+        return self.choose(f"{problem}give --channel {self.count} times, each", names, hint)
 
     def pick(self, channel: Channel, names: Names, kind: str, hint: str = "") -> int:
         """The index of the thing that has this name or number."""

@@ -192,3 +192,23 @@ def test_a_title_that_only_sounds_like_an_exports_is_a_title(save, title):
     assert read_measurements(save(f"{title}\n10\n20\n30\n40\n"), PLAIN).tolist() == [
         [10, 20, 30, 40]
     ]
+
+
+def test_channels_take_turns_in_a_cores_input(save):
+    design = Design(PHI, arch="serial", channels=2)
+    probes = {"s_axis_tdata": 16, "s_axis_tvalid": 1, "m_axis_tdata": 16}
+    rows = [(x, valid, 5) for x in [*FRAMES[:2].T.ravel(), 9] for valid in (0, 1)]
+    with pytest.warns(UserWarning, match="2 channels in turn"):
+        assert np.array_equal(*read_frames(save(ila(probes, rows)), design), FRAMES[:2])
+    with pytest.raises(InputError, match="windows may start on another channel"):
+        list(read_frames(save(ila(probes, rows, window=8)), design))
+
+
+@pytest.mark.parametrize("radix", ["HEX", "SIGNED"])
+@pytest.mark.parametrize("channels", [1, 2])
+def test_a_transfer_of_several_lanes_is_taken_apart(save, radix, channels):
+    design = Design(matrix("gold:m=3", 28), lanes=4, channels=channels)
+    stream = np.random.default_rng(1).integers(-2048, 2048, 28 * channels)
+    rows = [[int.from_bytes(lanes.astype("<i2"), "little")] for lanes in stream.reshape(-1, 4)]
+    (frames,) = read_frames(save(ila({"s_axis_tdata": 64}, rows, radix)), design)
+    assert np.array_equal(frames, stream.reshape(28, channels).T)

@@ -127,3 +127,36 @@ def test_frames_whose_lines_are_longer_than_a_block_are_read(tmp_path, count):
     table = np.random.default_rng(0).uniform(-2000, 2000, (count, 4096))
     write_rows(tmp_path / "x.csv", [table])
     assert frames(tmp_path / "x.csv", Design(matrix("kasami:m=8"))) == np.rint(table).tolist()
+
+
+@pytest.mark.parametrize("name", ["z.npy", "z.npz"])
+def test_a_complex_vector_is_i_and_q(tmp_path, name):
+    (np.save if name == "z.npy" else np.savez)(tmp_path / name, LEADS[:, 0] + 1j * LEADS[:, 1])
+    assert np.array_equal(read_signal(tmp_path / name, channels=2), LEADS[:, :2])
+
+
+def test_a_column_of_times_is_not_silently_a_channel(tmp_path):
+    (tmp_path / "x.csv").write_text("Time (ms),adc\n0,5\n1,6\n")
+    with pytest.warns(UserWarning, match="reading 'Time .ms.' as a channel"):
+        read_signal(tmp_path / "x.csv", channels=2)
+
+
+@pytest.mark.parametrize("second", [",0", "-,-\n0,0"])
+def test_the_row_under_a_header_is_data_unless_it_is_all_dashes(tmp_path, second):
+    (tmp_path / "x.csv").write_text(f"time,adc\n{second}\n1,6\n2,7\n")
+    assert read_signal(tmp_path / "x.csv", channel="adc").tolist() == [0, 6, 7]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"channels": 2}, "2 channels are wanted; give --channels 3, or give --channel 2 times"),
+        ({"channels": 2, "channel": 0}, "but --channels is 2; give it twice"),
+        ({"channels": "2"}, "must be a whole number"),
+        ({"channel": 0}, "ADC's counts.*--scale 1360 would fit the whole file in 12 bits"),
+    ],
+)
+def test_without_a_design_the_mend_names_none(tmp_path, options, message):
+    (tmp_path / "x.csv").write_text("a,b,c\n1.5,0,0\n0.25,0,0\n")
+    with pytest.raises(InputError, match=message):
+        read_signal(tmp_path / "x.csv", **options)

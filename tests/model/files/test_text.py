@@ -174,7 +174,7 @@ def test_a_fraction_far_down_is_refused_with_a_scale_that_fits_what_follows(read
     text = "1\n" * 50_000 + "0.5\n" + "1\n" * 50_000 + "-4096\n"
     with pytest.raises(InputError, match=r"line 50001: 0\.5 is not a whole") as error:
         read(text)
-    assert re.search(r"--scale (\S+)", str(error.value))[1] == "524000"  # 2^31 / 4096 = 524288
+    assert re.search(r"--scale (\S+)", str(error.value))[1] == "0.5"  # 2^11 / 4096
 
 
 @pytest.mark.parametrize("unit", ["-", "--", "mV", ""])

@@ -75,6 +75,11 @@ class Export:
             raise self.source.choose("its output's tdata is not clear; give --channel", self.names)
         return found[0]
 
+    def input(self) -> Probe | None:
+        """The data of a core's input, if the names show it."""
+        found = [p for p in self.probes if TDATA.fullmatch(p.name) and not _OUTPUT.search(p.leaf)]
+        return found[0] if len(found) == 1 else None
+
     def signals(self) -> list[Probe]:
         """The probes that could hold samples: the buses, if there are any."""
         own = [probe for probe in self.probes if not probe.is_bookkeeping]

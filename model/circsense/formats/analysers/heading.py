@@ -40,10 +40,9 @@ def _under(source: Source, lines: list[Line], after_data: bool) -> Export | None
     titles = _trimmed(split(heading.lstrip("#% "), delimiter))
     first = _trimmed(split(below[0][1], delimiter)) if below else []
     radixes = [_RADIX_LABEL.sub("", cell).upper() for cell in first]
-    stated = len(first) == len(titles) > 1 and 2 * sum(cell in BASES for cell in radixes) >= len(
-        first
-    )
-    if stated := stated or any(map(_RADIX_LABEL.match, first)):
+    mostly_radixes = 2 * sum(cell in BASES for cell in radixes) >= len(first)
+    labelled = any(map(_RADIX_LABEL.match, first))
+    if stated := labelled or (len(first) == len(titles) > 1 and mostly_radixes):
         number, below = below[0][0], below[1:]
     ila = any(title.lower() == "sample in buffer" for title in titles)
     buses = any(title.endswith("]") for title in titles) and len(first) == len(titles)

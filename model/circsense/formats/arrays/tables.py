@@ -98,6 +98,8 @@ def read_table(source: Source, table: Table, step: int = 0) -> Iterator[Block]:
         raise source.error(f"its shape is {table.shape}; save a vector or a table")
     if not all(table.shape):
         return
+    if source.count == 2 and not source.channels:
+        table = _as_i_and_q(table)
     rows, width = plane(table.shape)
     one_row = table.shape in ((1, rows), (rows,) if source.count is None else None)
     if (
@@ -127,6 +129,20 @@ def read_table(source: Source, table: Table, step: int = 0) -> Iterator[Block]:
         run = slice(start, min(start + step, length))
         part = table.part(span, run).T if across else table.part(run, span)
         yield Block(part[:, offsets].ravel(), partial(place, start), bare)
+
+
+def _as_i_and_q(table: Table) -> Table:
+    """A complex vector as two columns; any other table as it is."""
+    length, width = plane(table.shape)
+    first = slice(0, 1)
+    if width > 1 or table.fields or not np.iscomplexobj(table.part(first, first)):
+        return table
+
+    def part(rows: slice, columns: slice) -> Array:
+        values = table.part(rows, first)
+        return np.hstack([values.real, values.imag])[:, columns]
+
+    return Table((length,), part, ("I", "Q"))
 
 
 def _index_of_vector(at: int) -> str:

@@ -1,1 +1,1 @@
-"""Text: delimited tables, Octave's variables, hex words and logic analysers' exports."""
+"""Text: delimited tables and hex words, in any encoding."""

@@ -108,13 +108,14 @@ def _channel_rows(
 def _columns(source: Source, layout: Layout) -> list[int]:
     names = layout.names
     if not source.channels and len(layout.filled) == source.count:
+        source.doubt_times(names)
         return layout.filled
     if source.count is None and not names[0] and len(names) > 1 and all(names[1:]):
         source.warn("its first column has no name, and is left out as the rows' labels")
         return list(range(1, len(names)))
     doubt = len(names) == 2 and layout.delimiter == "," and not any(names) and not layout.mark
     hint = "; if it is one column with decimal commas, add a header" if doubt else ""
-    return source.columns(names, hint=hint)
+    return source.columns(names, hint=hint, usable=len(layout.filled))
 
 
 def _table(

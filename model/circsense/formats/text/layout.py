@@ -148,6 +148,7 @@ def _first_data_line(
     """The first line that is data, or could be damaged data."""
     doubtful: list[tuple[int, bool]] = []  # since the last title; whether each holds a word
     named = False  # whether the last title names the channel, and so is the header
+    headed = False  # whether it has a name for every column of numbers
     for number, text in lines:
         if is_comment(text):
             doubtful = [line for line in doubtful if not line[1]]
@@ -156,8 +157,10 @@ def _first_data_line(
         cells = [row[index] for index in numeric if index < len(row)]
         fits = numeric[-1] < len(row) and not any(row[width:])
         words = any(map(_is_word, cells))
-        if len(row) > 1 and row == ["", *map(str, range(len(row) - 1))]:
+        if len(row) > 1 and not headed and row == ["", *map(str, range(len(row) - 1))]:
             doubtful = []  # the header that pandas gives to unnamed columns
+        elif len(row) > 1 and headed and all(cell in _NO_UNIT for cell in row):
+            headed = False  # a row of units, of which there are none
         elif fits and not words and any(NUMBER.fullmatch(c) or MISSING.fullmatch(c) for c in cells):
             doubtful.append((number, False))
             break
@@ -165,6 +168,7 @@ def _first_data_line(
             not fits and _is_word(row[0])
         ):
             doubtful, named = [], any(channel in row for channel in source.channels)
+            headed = len(row) == width and all(map(_is_word, cells))
         else:
             doubtful.append((number, words and not named))
     number, words = doubtful[0] if doubtful else (lines[-1][0] + 1, False)

@@ -3,20 +3,19 @@
 import warnings
 from contextlib import closing
 from os import PathLike
-from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from ...common.arrays import Array
-from ...common.errors import InputError, require_range
+from ...common.errors import InputError
 from ...common.limits import MAX_CHANNELS
 from ...common.progress import tracked
 from ...common.wording import counted
 from ...common.workers import mapped, require_jobs
-from ...files import read_signal
 from ...files.request import Channels, Location
+from ...files.signals import read_every_channel, read_signal
 from .algebra import cosines
 from .prior import Prior, require_prior_output
 
@@ -49,13 +48,16 @@ def learn(
     >>> learn(np.tile(pywt.data.ecg(), 5)).channels
     1
     """
-    stored = isinstance(signal, str | PathLike)
     if output is not None:
         require_prior_output(output, [signal] if isinstance(signal, str | PathLike) else [])
-    reading = {"channel": channel, "channels": channels, "scale": scale, "dtype": dtype}
-    if not stored and any(value is not None for value in reading.values()):
-        raise InputError("channel, channels, scale and dtype describe a file; give its path")
-    columns = list(_require_signal(_read(signal, reading) if stored else signal).T)
+    if not isinstance(signal, str | PathLike):
+        if any(value is not None for value in (channel, channels, scale, dtype)):
+            raise InputError("channel, channels, scale and dtype describe a file; give its path")
+    elif channel is None and channels is None:
+        signal = read_every_channel(signal, scale=scale, dtype=dtype)
+    else:
+        signal = read_signal(signal, channel=channel, channels=channels, scale=scale, dtype=dtype)
+    columns = list(_require_signal(signal).T)
     if len(columns[0]) < _SHORT:
         warnings.warn(
             f"{len(columns[0])} samples are few to learn from; give about a minute of signal",
@@ -69,22 +71,6 @@ def learn(
     if output is not None:
         prior.save(output)
     return prior
-
-
-def _read(path: Any, reading: dict[str, Any]) -> Array:
-    """The chosen channels of a file, or as many as it has."""
-    if reading["channels"] is not None:
-        require_range("--channels", reading["channels"], 1, MAX_CHANNELS)
-    if reading["channel"] is not None or reading["channels"] is not None:
-        return read_signal(path, **reading)
-    refusals = []
-    # The reader checks a count against the file's head, and only the right one gets further.
-    for count in range(1, MAX_CHANNELS + 1):
-        try:
-            return read_signal(path, **{**reading, "channels": count})
-        except InputError as error:
-            refusals.append(error)
-    raise next((error for error in refusals if "--channel" not in str(error)), refusals[0])
 
 
 def _require_signal(signal: object) -> Array:
