@@ -113,3 +113,15 @@ def test_a_long_signal_is_plotted_from_the_bounds_of_its_runs():
     runs = signal.T.reshape(-1, outline.step, 2)
     assert np.array_equal(outline.low[: len(runs)], runs.min(axis=1))
     assert np.array_equal(outline.high[: len(runs)], runs.max(axis=1))
+
+
+def test_packets_are_not_suspected_of_being_misaligned(capsys):
+    design = Design(matrix("kasami:m=4", scramble=True), packets=True)
+    Path("core/design.json").write_text(record.dumps(design, {}))
+    rows = design.sample(np.random.default_rng(0).integers(-999, 999, (3, 64)))
+    Path("y.bin").write_bytes(bytes(design.pack(rows[:1], 0)) + bytes(design.pack(rows[2:], 2)))
+    command = ["recover", "core", "y.bin", "-o", "x.csv", "--basis", "smooth"]
+    assert main(command) == 0
+    said = capsys.readouterr().err
+    assert "in 2 of 2 frames" in said and "another design" not in said
+    assert main([*command, "--channel", "1"]) == 2

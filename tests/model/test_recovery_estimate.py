@@ -74,3 +74,13 @@ def test_an_exactly_sparse_frame_near_the_limit_is_a_good_frame(spec, count):
     right = (result.x == x).all(axis=1)
     assert right.sum() >= 3
     assert result.estimated_prdn[right].max() < 0.01
+
+
+def test_a_matrix_file_that_hides_slow_signals_is_warned_of(tmp_path):
+    signs = np.random.default_rng(0).choice([-1, 1], (170, 512))
+    np.save(tmp_path / "random.npy", signs)
+    np.save(tmp_path / "shifted.npy", [signs.ravel()[row : row + 512] for row in range(170)])
+    random, shifted = (Design(matrix(tmp_path / name)) for name in ("random.npy", "shifted.npy"))
+    assert errors(ECG, recover(random, random.sample(ECG), basis="smooth").x).max() < 10
+    with pytest.warns(UserWarning, match="not scrambled"):
+        assert errors(ECG, recover(shifted, shifted.sample(ECG), basis="smooth").x).max() > 25

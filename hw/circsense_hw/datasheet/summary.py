@@ -116,7 +116,7 @@ def stages(design: Design) -> Iterator[Item]:
         yield Item("Scramble", "±x", "negates a fixed half of the samples")
     shared = [f"{design.channels} channels"] * (design.channels > 1)
     shared += [f"{design.lanes} lanes"] * (design.lanes > 1)
-    detail = "; ".join([_engine(design), *shared, f"sums of {design.exact_bits} bits"])
+    detail = "; ".join([_engine(design), *shared, f"sums of {counted(design.exact_bits, 'bit')}"])
     yield Item(f"Engine: {design.arch}" if design.has_core else "Product", "y = Φx", detail)
     if design.adaptive:
         yield Item("Narrow", "y >> S", f"the least S that fits the frame in {counted(bits, 'bit')}")

@@ -12,12 +12,15 @@ import circsense
 from circsense import Design, InputError
 from circsense.common.arrays import Array, Words
 from circsense.files import read_frames
+from circsense.recovery.bases import GENERAL
+from circsense.recovery.doubts import Tally
+from circsense.recovery.frames import decoded
+from circsense.recovery.options import Options
 
 _SAMPLES = 2048  # of each channel, in whole frames
 _FRAMES = 32
 _CHANNELS = 4
 _MAX_ENTRIES = 1 << 27  # of the matrix: past it a frame takes minutes
-_BASES = ("smooth", "tones", "identity")
 _SPIKY = 0.2  # the typical distance from the median, as a share of the deviation
 
 
@@ -53,12 +56,14 @@ def try_signal(
     if chosen:
         basis = "tones" if decoding.get("iq") else _best_basis(design, sets, decoding)
         decoding = {**decoding, "basis": basis}
+    options = Options.of(**decoding)
     words = np.ma.MaskedArray(design.sample(sets.reshape(-1, columns)))
     if design.channels > _CHANNELS:
         words[np.arange(len(words)) % design.channels >= _CHANNELS] = np.ma.masked
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        after = circsense.recover(design, words, **decoding).x.reshape(sets.shape)
+        frames = decoded(design, options, [words], Tally(design, options, verified=True), None)
+        after = np.reshape([frame.x for frame in frames], sets.shape)
     notices = [str(notice.message) for notice in caught if notice.category is UserWarning]
     for notice in notices:
         warnings.warn(notice, stacklevel=3)
@@ -92,7 +97,7 @@ def _best_basis(design: Design, sets: Words, decoding: dict[str, Any]) -> str:
     frame = sets[sets[:, 0].std(axis=1).argmax(), 0]
     spiky = np.median(np.abs(frame - np.median(frame))) <= _SPIKY * frame.std()
     errors = {}
-    for basis in _BASES if spiky else _BASES[:-1]:
+    for basis in GENERAL if spiky else GENERAL[:-1]:
         with warnings.catch_warnings(), suppress(InputError):  # of a basis's own size limit
             warnings.simplefilter("ignore")
             found = circsense.recover(design, design.sample(frame), basis=basis, **decoding)

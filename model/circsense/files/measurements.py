@@ -55,6 +55,8 @@ def _caught(source: Source, design: Design) -> Iterator[Caught] | None:
     """The rows of a capture, or None if the file is a table of them."""
     packet = design.pipeline.packet
     if packet and is_raw(source, design, packet):
+        if source.channels:
+            raise source.error("it is raw bytes, and has no column to choose; leave out --channel")
         return packet_rows(source, design, packet, raw_bytes(source))
     if source.path.suffix.lower() == RAW_SUFFIX:
         raise source.error(

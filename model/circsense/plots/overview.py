@@ -64,5 +64,5 @@ def overview(outline: Outline, estimates: Array, poor: float) -> Figure:
             axes.stairs(worst, edges, baseline=None, color=f"C{channel}")
         axes.axhline(poor, color="0.5", linestyle="--", linewidth=0.8)
         axes.set(xlabel="sample", xlim=(0, end), ylim=(0, None))
-    panels[-1, 0].set_ylabel("estimated PRDN (%)")
+    panels[-1, 0].set_ylabel("estimated\nPRDN (%)")
     return figure

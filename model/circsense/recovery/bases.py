@@ -9,6 +9,7 @@ from ..common.errors import InputError
 
 # Beside the wavelets. The last two are methods of their own, and have no `Basis`.
 NAMED = ("identity", "dct", "smooth", "tones")
+GENERAL = ("smooth", "tones", "identity")  # one of them suits most signals that any basis suits
 
 
 class Basis:

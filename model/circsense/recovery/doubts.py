@@ -9,20 +9,24 @@ import numpy as np
 from ..common.arrays import Array
 from ..common.wording import counted
 from ..design import Design
+from ..matrices import Matrix
 from ..matrices.table import TableMatrix
+from .bases import GENERAL, Cosine
 from .decoder import Frame
 from .options import Options
 
 POOR_PRDN = 25.0
+_SLOW_COSINES = 32
+_LEAST_GAIN = 0.15  # over the median; a random matrix has about 0.3, and a Toeplitz one under 0.1
 
 
 def doubts_of_design(design: Design, options: Options) -> Iterator[str]:
     matrix, basis, sparsity = design.matrix, options.basis, options.sparsity
     hidden_offset = not design.input_signed and not design.adaptive
-    if basis != "identity" and not matrix.scramble and not isinstance(matrix, TableMatrix):
+    if basis != "identity" and not matrix.scramble and _needs_scrambling(matrix):
         yield (
-            f"the design is not scrambled, so recovery in the {basis} basis may be far off; "
-            "generate it with --scramble"
+            f"the design is not scrambled, so recovery in the {basis} basis may be far off, "
+            "whatever its estimated error; generate it with --scramble"
         )
     elif hidden_offset and not np.any(matrix @ np.ones(matrix.columns)):
         yield (
@@ -30,17 +34,31 @@ def doubts_of_design(design: Design, options: Options) -> Iterator[str]:
             "taken as 0; generate the design with --scramble"
         )
     if sparsity is not None and matrix.rows < matrix.columns and 2 * sparsity > matrix.rows:
+        mend = f"{matrix.rows // 2} or less" if matrix.rows > 1 else "a matrix with more rows"
         yield (
-            f"with --sparsity {sparsity} many signals fit {matrix.rows} words, so the result may "
-            f"be far off; use {max(1, matrix.rows // 2)} or less"
+            f"with --sparsity {sparsity} many signals fit {counted(matrix.rows, 'word')}, so the "
+            f"result may be far off; use {mend}"
         )
 
 
-class Tally:
-    """What is kept of the frames that have gone by: one number each, and some sums."""
+def _needs_scrambling(matrix: Matrix) -> bool:
+    """Every family does. A matrix file does if its words hardly show some slow signal."""
+    if not isinstance(matrix, TableMatrix):
+        return True
+    count = max(1, min(matrix.rows // 2, matrix.columns - 1, _SLOW_COSINES))
+    slow = Cosine(matrix.columns).synthesize(np.eye(matrix.columns, count, -1))
+    gains = np.linalg.svd(matrix @ slow, compute_uv=False)
+    return bool(gains[-1] < _LEAST_GAIN * np.median(gains))
 
-    def __init__(self, design: Design, options: Options) -> None:
-        self._design, self._options = design, options
+
+class Tally:
+    """What is kept of the frames that have gone by: one number each, and some sums.
+
+    `verified` says that the rows are surely this design's and aligned, as those of packets are.
+    """
+
+    def __init__(self, design: Design, options: Options, *, verified: bool = False) -> None:
+        self._design, self._options, self._verified = design, options, verified
         self._estimates = array("d")
         self.iterations, self.residual = 0, 0.0
         self._saturated_words = self._saturated_frames = self._blank = 0
@@ -66,9 +84,11 @@ class Tally:
         return not self._failed
 
     def doubts(self) -> Iterator[str]:
-        frames = counted(len(self._estimates), "frame")
+        estimates = self.estimated_prdn
+        decoded = int(np.isfinite(estimates).sum())
+        frames = counted(decoded, "frame")
         if self._saturated_words:
-            words = len(self._estimates) * self._design.matrix.rows
+            words = decoded * self._design.matrix.rows
             yield (
                 f"{self._saturated_words} of {counted(words, 'word')} saturated, in "
                 f"{self._saturated_frames} of {frames}, and could not be taken as exact; "
@@ -86,7 +106,6 @@ class Tally:
                 f"shift of {self._design.output_shift} left nothing of it and the error is 100%; "
                 "generate the design with --adaptive"
             )
-        estimates = self.estimated_prdn
         poor = np.flatnonzero(estimates > POOR_PRDN)
         if len(poor) > self._blank:
             worst = int(np.nanargmax(estimates))
@@ -109,9 +128,12 @@ class Tally:
         elif basis == "smooth":
             yield "the signal is not smooth (try --basis tones or identity)"
         else:
-            others = [name for name in ("smooth", "tones", "identity") if name != basis]
+            others = [name for name in GENERAL if name != basis]
             yield f"the {basis} basis does not suit the signal (try --basis {' or '.join(others)})"
-        yield "the capture does not start at a frame's first word, or is of another design"
+        if basis != "identity":
+            yield "those frames hold little but noise"
+        if not self._verified:
+            yield "the capture does not start at a frame's first word, or is of another design"
         if self._design.rounded:
             yield "the fixed shift leaves too few bits (generate with --adaptive)"
         yield "the matrix has too few rows"

@@ -17,7 +17,10 @@ def prdn(signal: ArrayLike, recovered: ArrayLike) -> float:
     >>> prdn([1, -1, 1, -1], [1, -1, 1, 0])
     50.0
     """
-    x, estimate = np.asarray(signal) * 1.0, np.asarray(recovered) * 1.0
+    try:
+        x, estimate = np.asarray(signal) * 1.0, np.asarray(recovered) * 1.0
+    except (TypeError, ValueError):
+        raise InputError("prdn compares two arrays of numbers, with rows of one length") from None
     if x.shape != estimate.shape or x.ndim not in (1, 2) or not x.size:
         raise InputError(
             f"the signal has shape {x.shape} and the recovered one {estimate.shape}; "

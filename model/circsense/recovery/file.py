@@ -15,6 +15,7 @@ from ..common.progress import counting
 from ..design import Design
 from ..files import require_table_output, stream_measurements, write_rows
 from ..files.atomic import replacing, require_output
+from ..files.captures.octets import RAW_SUFFIX
 from ..files.request import Location
 from ..storage.stored import StoredDesign
 from .decoder import Frame
@@ -85,7 +86,7 @@ def recover_file(
     picture = None if plot is None else _require_plot(require_path("the plot", plot), inputs)
     options = Options.of(basis, prior, decoder=decoder, sparsity=sparsity, noise=noise, iq=iq)
     chunks = stream_measurements(source, design, channel=channel)
-    tally = Tally(design, options)
+    tally = Tally(design, options, verified=design.packets and source.suffix.lower() == RAW_SUFFIX)
     with (
         counting(None, "frame", progress) as advance,
         closing(decoded(design, options, chunks, tally, jobs)) as frames,

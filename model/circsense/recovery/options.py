@@ -27,7 +27,9 @@ class Options:
     prior_file: str = "prior.npz"
 
     @staticmethod
-    def of(basis: str | None, prior: Prior | Location | None, **rest: Any) -> "Options":
+    def of(
+        basis: str | None = None, prior: Prior | Location | None = None, **rest: Any
+    ) -> "Options":
         """From `recover`'s arguments, where the prior may be a file and implies the basis."""
         if prior is not None and not isinstance(prior, Prior):
             prior, rest["prior_file"] = Prior.load(prior), str(prior)

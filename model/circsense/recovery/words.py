@@ -27,11 +27,6 @@ class Reading:
     kept: NDArray[np.bool_]
     first: float | None = None
 
-    @property
-    def rounding(self) -> float:
-        """The norm that the rounding errors of the kept words seldom exceed."""
-        return likely_norm(self.variance, int(self.kept.sum()))
-
 
 def likely_norm(variance: float, count: int) -> float:
     """The norm that `count` uniform errors seldom exceed.

@@ -80,7 +80,8 @@ def _report(source: Source, scanner: Scanner, tally: _Tally) -> None:
         )
     if tally.padded:
         source.warn(
-            f"padded its part sets of channels with {counted(tally.padded, 'frame')} of NaN"
+            f"it starts or stops between the channels of a frame; padded the missing ones with "
+            f"{counted(tally.padded, 'frame')} of NaN"
         )
     if left_out := scanner.found - tally.used:
         source.warn(f"left out {counted(left_out, 'packet')}, repeated or out of place")

@@ -96,8 +96,9 @@ class WordCapture:
             elif transfer.last and first:
                 dropped += len(frame)
             elif transfer.last or len(frame) == length:
-                size = f"ends after {len(frame)}" if transfer.last else f"goes on past {length}"
-                raise self._not_ours(f"by tlast a frame {size} words; ours have {length}", transfer)
+                size = f"{'ends after' if transfer.last else 'goes on past'} "
+                size += counted(len(frame), "word")
+                raise self._not_ours(f"by tlast a frame {size}; ours have {length}", transfer)
             else:
                 continue
             frame, first = [], False
