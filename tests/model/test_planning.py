@@ -8,7 +8,9 @@ import reference
 from circsense import Design, InputError, matrix, plan, prdn
 from circsense.design.estimates import estimate
 from circsense.planning import nearest_budget
+from circsense.planning.candidate import describe
 from circsense.planning.decimation import decimated
+from circsense.planning.front_end import FrontEnd
 from signals import noisy, tones
 
 
@@ -128,3 +130,11 @@ def test_a_matrix_file_comes_after_those_that_do_better_at_its_size(tmp_path):
     assert "kasami:m=4" in [c.matrix for c in better]
     assert all(c.rows <= 16 and c.columns == 64 and c.coherence < given.coherence for c in better)
     assert [c.given for c in plan(matrix="kasami:m=6")] == [True]
+
+
+def test_a_ratio_does_not_propose_a_huge_ring():
+    phi = matrix("pn:m=11,rows=393", 1024, scramble=True)
+    assert Design(phi).arch == "ring"
+    candidate = describe(phi, FrontEnd(), word_bits=7)
+    assert candidate.arch == "walsh" and "--arch walsh" in candidate.command
+    assert "--arch" not in describe(matrix("pn:m=7,rows=32"), FrontEnd(), word_bits=7).command

@@ -27,7 +27,7 @@ class Candidate:
         output_bits: the width of a word; estimated where `output_bits_exact` is false.
         adaptive: whether the words are adaptive and in packets, and not exact.
         sample_compression, bit_compression: what goes in over what comes out, packets included.
-        architectures: the samples per clock of each that suits it; `arch` is the default one.
+        architectures: the samples per clock of each that suits it; `command` builds `arch`.
         given: whether it is the matrix that `plan` was asked to compare.
         prdn: the recovery error on the given signal, in percent.
         decimation_prdn: that of filtering and decimating by the wanted ratio, on the same samples.
@@ -84,7 +84,12 @@ def describe(
     else:
         coherence = weigh(phi.spec, phi.columns).coherence
     frame_bits = 8 * pipeline.packet.size if pipeline.packet else phi.rows * pipeline.word_bits
-    narrowing = [f"--output-bits {word_bits} --adaptive --packets"] * (word_bits is not None)
+    arch = default = choose(pipeline, "auto", front.target) if rates else MODEL_ONLY
+    flags = []
+    if word_bits is not None:
+        arch = front.modest(pipeline, rates, default)
+        flags = [f"--output-bits {word_bits} --adaptive --packets"]
+        flags += [f"--arch {arch}"] * (arch != default)
     return Candidate(
         matrix=phi.spec,
         rows=phi.rows,
@@ -99,10 +104,10 @@ def describe(
         adaptive=pipeline.adaptive,
         sample_compression=phi.columns / phi.rows,
         bit_compression=phi.columns * front.input_bits / frame_bits,
-        arch=choose(pipeline, "auto", front.target) if rates else MODEL_ONLY,
+        arch=arch,
         architectures=rates,
         given=given,
-        command=front.command(phi, *narrowing),
+        command=front.command(phi, *flags),
     )
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ..common.errors import InputError
 from ..common.limits import MAX_DEGREE
+from ..common.wording import counted
 from ..design.packets import PacketFormat
 from ..matrices import Matrix, restore
 from .front_end import FrontEnd
@@ -71,8 +72,8 @@ def contenders(request: Request, budgets: list[Budget]) -> list[Contender]:
         return found
     if not (bits := budgets[0].bits(request.given.rows)):
         raise InputError(
-            f"the {request.given.rows} words of this matrix cannot meet the ratio even at 1 bit "
-            "each; lower --ratio"
+            f"this matrix, of {counted(request.given.rows, 'row')}, cannot meet the ratio even "
+            "with words of 1 bit; lower --ratio"
         )
     return [Contender(request.given, bits, given=True), *found]
 

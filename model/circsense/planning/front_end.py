@@ -13,6 +13,7 @@ from ..design.pipeline import Pipeline
 from ..matrices import Matrix
 
 DEFAULT_BITS = 12
+_SMALLEST_PART = min(part.luts for part in PARTS.values())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,13 +66,23 @@ class FrontEnd:
         offered = timings(pipeline).items()
         return {name: t.samples_per_clock for name, t in offered if self._suits(pipeline, name)}
 
-    def command(self, phi: Matrix, *narrowing: str) -> str:
+    def modest(self, pipeline: Pipeline, rates: dict[str, float], default: str) -> str:
+        """`default`, or the fastest that has fewer LUTs than the smallest part if it has more.
+
+        Many rows make a huge `ring`, and nobody who names no part and no rate has asked for one.
+        """
+        small = [a for a in rates if estimate(pipeline, a, "ecp5-25k").luts <= _SMALLEST_PART]
+        if self.target or self.sample_period or default in small:
+            return default
+        return max(small, key=rates.__getitem__, default=default)
+
+    def command(self, phi: Matrix, *flags: str) -> str:
         options = [
             f"--columns {phi.columns}",
             *["--scramble"] * phi.scramble,
             *[f"--input-bits {self.input_bits}"] * (self.input_bits != DEFAULT_BITS),
             *["--unsigned"] * (not self.input_signed),
-            *narrowing,
+            *flags,
             *self.demands,
         ]
         return f"circsense generate {shlex.quote(phi.spec)} {' '.join(options)} -o core"

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..common.wording import listed
+from ..common.wording import counted, listed
 from .planner import plan
 from .search import best_guarantee, nearest_budget
 
@@ -37,8 +37,8 @@ def advice(columns: int | None, keywords: dict[str, Any]) -> str:
     if guarantee := best_guarantee(columns, max_rows):
         options.append(("--sparsity", guarantee, max_rows, guarantee))
     mends = [
-        f"{best.matrix} ({best.rows} rows, guaranteed sparsity {best.guaranteed_sparsity}) "
-        f"with {flag} {value}"
+        f"{best.matrix} ({counted(best.rows, 'row')}, guaranteed sparsity "
+        f"{best.guaranteed_sparsity}) with {flag} {value}"
         for flag, value, rows, nonzeros in options
         for best in plan(columns, max_rows=rows, sparsity=nonzeros)[:1]
     ]

@@ -6,14 +6,14 @@ from numpy.typing import ArrayLike
 
 from ..common.errors import require_range
 from ..common.workers import require_jobs
-from ..files.request import Channels, Location
+from ..files.request import Channels, Location, chosen
 from ..matrices import Matrix
 from ..recovery import Prior
 from ..recovery.bases import NAMED, make_basis
 from ..recovery.options import Options
 from .candidate import Candidate
 from .front_end import DEFAULT_BITS, FrontEnd
-from .request import MAX_PLANNED_COLUMNS, Request, require_columns, require_matrix, require_ratio
+from .request import MAX_PLANNED_COLUMNS, Request, given_matrix, require_columns, require_ratio
 from .samples import loaded, needed_bits
 from .shortlist import shortlist
 from .tournament import winners
@@ -62,7 +62,7 @@ def plan(
     if options.basis not in NAMED:
         make_basis(options.basis, 2)
     if channels is None:
-        channels = len(channel) if isinstance(channel, list | tuple) else 2 if iq else 1
+        channels = len(chosen(channel)) or (2 if iq else 1)
     front = FrontEnd(
         input_bits=DEFAULT_BITS if input_bits is None else input_bits,
         input_signed=input_signed,
@@ -73,7 +73,7 @@ def plan(
     )
     if ratio is not None:
         ratio = require_ratio(ratio, tried=signal is not None)
-    given = None if matrix is None else require_matrix(matrix, columns, basis != "identity")
+    given = None if matrix is None else given_matrix(matrix, columns, basis != "identity")
     if given is not None:
         columns, max_rows = given.columns, given.rows if max_rows is None else max_rows
     if columns is not None or ratio is None:

@@ -52,7 +52,7 @@ def require_ratio(ratio: object, *, tried: bool) -> float:
     return value
 
 
-def require_matrix(given: Matrix | Location, columns: int | None, scramble: bool) -> Matrix:
+def given_matrix(given: Matrix | Location, columns: int | None, scramble: bool) -> Matrix:
     """A spec is scrambled like its rivals. A file is what someone's core computes, as it is."""
     if isinstance(given, Matrix):
         if columns not in (None, given.columns):

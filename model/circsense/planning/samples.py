@@ -10,6 +10,7 @@ import numpy as np
 from ..common.arrays import Array, Words
 from ..common.errors import InputError, require_range
 from ..common.limits import MAX_INPUT_BITS
+from ..common.wording import counted
 from ..design.words import signed_bits, value_range
 from ..files import read_signal
 from .front_end import DEFAULT_BITS
@@ -43,6 +44,8 @@ def _require_signal(signal: object, channels: int) -> Words:
         samples = np.asarray(signal)
     except ValueError:
         raise InputError("the signal's rows differ in length; give one array") from None
+    if np.ma.is_masked(signal):
+        raise InputError("the signal has masked samples; cut them out")
     whole = samples.dtype.kind in "iuf" and np.all(samples == np.round(samples))
     if not samples.size or not whole or np.abs(samples * 1.0).max() > 2.0**MAX_INPUT_BITS:
         raise InputError(
@@ -75,7 +78,8 @@ def padded(signal: Words, length: int) -> Words:
     if len(signal) >= length:
         return signal
     warnings.warn(
-        f"the signal has only {len(signal)} samples; padded with zeros to {length}", stacklevel=3
+        f"the signal has only {counted(len(signal), 'sample')}; padded with zeros to {length}",
+        stacklevel=3,
     )
     return np.pad(signal, ((0, length - len(signal)), (0, 0)))
 

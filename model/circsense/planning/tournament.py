@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from ..common.arrays import Words
 from ..common.progress import tracked
 from ..common.workers import mapped
+from ..recovery.bases import GENERAL
 from ..recovery.options import Options
 from .candidate import Candidate, describe, model_of
 from .contenders import Budget, Contender, contenders, frame_lengths
@@ -17,7 +18,6 @@ from .request import Request
 from .samples import Stretch, padded, stretches
 from .trial import Trial
 
-_BASES = ("smooth", "tones", "identity")
 _HEAT_SAMPLES, _FINAL_SAMPLES = 1 << 11, 1 << 14
 _FINALISTS = 10
 _ROUND_SECONDS = 25  # a slow decoder or machine gets a smaller search, not a longer one
@@ -36,7 +36,7 @@ def winners(
         return []
     tournament = _Tournament(request, padded(request.signal, lengths[-1]), lengths[-1])
     options = request.options
-    choices = [replace(options, basis=basis) for basis in _BASES] if any_basis else [options]
+    choices = [replace(options, basis=basis) for basis in GENERAL] if any_basis else [options]
     options, pace = tournament.pilot(field[0], choices)
     errors, chosen = tournament.run(field, options, pace)
     baseline = decimation_error(tournament.signal, chosen, ratio)
