@@ -77,7 +77,7 @@ def _parse(words: Sequence[str]) -> argparse.Namespace:
 def _ending_as_interrupts() -> Iterator[None]:
     """SIGTERM and SIGHUP unwind as Ctrl-C does, which removes what is half-written."""
     numbers = [signal.SIGTERM]
-    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as under nohup
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup
         numbers.append(signal.SIGHUP)
     previous = {number: signal.signal(number, signal.default_int_handler) for number in numbers}
     try:

@@ -42,7 +42,31 @@ def add_folder(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", metavar="DIR", type=Path, help="a folder made by `generate`")
 
 
-def add_signal_options(parser: argparse.ArgumentParser) -> None:
+def add_jobs(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--jobs", metavar="J", type=int, help="the most processes (default: one a core)"
+    )
+
+
+def add_decoding_options(parser: argparse._ActionsContainer, default_basis: str) -> None:
+    add = parser.add_argument
+    add(
+        "--basis",
+        metavar="B",
+        help="what the signal is like: identity (spikes), smooth (ECG, EEG), tones, dct, or a "
+        f"wavelet such as db4 (default: {default_basis})",
+    )
+    add("--prior", metavar="FILE", type=Path, help="from `learn`; it takes the place of a basis")
+    add("--noise", metavar="SIGMA", type=float, help="of the input, in LSB rms")
+    add("--iq", action="store_true", help="with tones: channels 0 and 1 are I and Q")
+
+
+def decoding_options(args: argparse.Namespace) -> dict[str, Any]:
+    """The keywords for `recover`, of the flags that were given."""
+    return given(args, "basis", "prior", "noise", "iq")
+
+
+def add_signal_options(parser: argparse._ActionsContainer) -> None:
     parser.add_argument(
         "--channel",
         action=Repeatable,
@@ -66,5 +90,8 @@ def add_signal_options(parser: argparse.ArgumentParser) -> None:
 
 def signal_options(args: argparse.Namespace) -> dict[str, Any]:
     """The keywords for a reader, of the flags that were given. A repeated --channel is a list."""
-    given = {"channel": args.channel, "scale": args.scale, "dtype": args.dtype}
-    return {name: value for name, value in given.items() if value is not None}
+    return given(args, "channel", "scale", "dtype")
+
+
+def given(args: argparse.Namespace, *names: str) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(args, name)) is not None}

@@ -9,7 +9,7 @@ from pathlib import Path
 import circsense
 from circsense.common.wording import counted
 
-from ..options import add_signal_options, signal_options
+from ..options import add_jobs, add_signal_options, signal_options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", metavar="FILE", type=Path, required=True, help="a .npz file to write")
     add_signal_options(parser)
     add("--channels", metavar="C", type=int, help="how many the file must have (default: any)")
-    add("--jobs", metavar="J", type=int, help="the most processes (default: one a core)")
+    add_jobs(parser)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -15,13 +15,13 @@ from circsense import Candidate
 from circsense.design.estimates import PARTS
 from circsense.planning import advice
 
-from ..options import add_signal_options, signal_options
+from .. import options
 from ..terminal import notice, print_table
 
 # The flags that are keywords of `plan` under their own names.
 _KEYWORDS = (
     *("matrix", "ratio", "max_rows", "sparsity", "input_bits", "channels", "lanes"),
-    *("sample_period", "target", "basis", "prior", "noise", "iq", "jobs"),
+    *("sample_period", "target", "jobs"),
 )
 
 
@@ -32,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--ratio", metavar="R", type=float, help="send at least R times fewer bits than come in")
     add("--max-rows", metavar="M", type=int, help="the most words in a frame (default: N − 1)")
     add("--sparsity", metavar="K", type=int, help="keep matrices proved to recover K nonzeros")
-    add("--jobs", metavar="J", type=int, help="the most processes (default: one a core)")
+    options.add_jobs(parser)
     add("--json", action="store_true", help="print JSON instead of a table")
 
     add = parser.add_argument_group("the front end, as for `generate`").add_argument
@@ -46,28 +46,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--target", metavar="T", help=f"keep cores that should fit: {', '.join(PARTS)}")
 
     signal = parser.add_argument_group("your signal, and how `recover` is to decode it")
-    add = signal.add_argument
-    add("--input", metavar="FILE", type=Path, help="a signal to try each design on")
-    add_signal_options(signal)  # type: ignore[arg-type]
-    add(
-        "--basis",
-        metavar="B",
-        help="identity (which needs no --scramble), smooth, tones, dct, or a wavelet such as db4; "
-        "--ratio finds the best of the first three",
-    )
-    add("--prior", metavar="FILE", type=Path, help="from `learn`")
-    add("--noise", metavar="SIGMA", type=float, help="of the input, in LSB rms")
-    add("--iq", action="store_true", help="channels 0 and 1 are I and Q of tones")
+    signal.add_argument("--input", metavar="FILE", type=Path, help="a signal to try each design on")
+    options.add_signal_options(signal)
+    options.add_decoding_options(signal, "identity, or with --ratio the best of the first three")
 
 
 def run(args: argparse.Namespace) -> int:
-    keywords = {key: value for key in _KEYWORDS if (value := getattr(args, key)) is not None}
+    keywords = options.given(args, *_KEYWORDS) | options.decoding_options(args)
     candidates = circsense.plan(
         args.columns,
         input_signed=not args.unsigned,
         signal=args.input,
         progress=True,
-        **signal_options(args),
+        **options.signal_options(args),
         **keywords,
     )
     if args.input and not (args.basis or args.prior or args.iq or args.ratio):
@@ -102,7 +93,7 @@ def _print(candidates: list[Candidate], args: argparse.Namespace) -> None:
             scope = "nothing is guaranteed in another basis"
         print(f"sparsity: nonzero samples always recovered; {scope}.")
         print("samples, bits: compression, in over out.", end=" ")
-    print("Rates: samples per clock; * is the default.\n")
+    print("Rates: samples per clock; * is what the command builds.\n")
     print_table([(label, c.command) for label, c in zip(labels, candidates, strict=True)])
     if best.recover_command:
         print(f"\nThen: {best.recover_command}")

@@ -14,7 +14,7 @@ from circsense import RecoveredFile
 from circsense.common.wording import counted
 from circsense.decoders import NAMES
 
-from ..options import Repeatable, add_folder
+from ..options import Repeatable, add_decoding_options, add_folder, add_jobs, decoding_options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,15 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "-o", "--output", metavar="X", type=Path, required=True, help="a .csv or .npy file to write"
     )
-    add(
-        "--basis",
-        metavar="B",
-        help="what the signal is like: identity (spikes; the default), smooth (ECG, EEG), tones, "
-        "dct, or a wavelet such as db4",
-    )
-    add("--prior", metavar="FILE", type=Path, help="from `learn`; it takes the place of a basis")
-    add("--noise", metavar="SIGMA", type=float, default=0.0, help="of the input, in LSB rms")
-    add("--iq", action="store_true", help="with tones: channels 0 and 1 are I and Q")
+    add_decoding_options(parser, "identity")
     add(
         "--decoder",
         metavar="D",
@@ -40,9 +32,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "trying omp unless B is a wavelet",
     )
     add("--sparsity", metavar="K", type=int, help="the most nonzeros, or tones, in a frame")
-    add("--channel", metavar="C", action=Repeatable, help="the column of Y, by name or number")
+    add("--channel", metavar="C", action=Repeatable, help="the column of Y that has the words")
     add("--plot", metavar="FILE", type=Path, help="draw the signal and its error: .png, .svg, .pdf")
-    add("--jobs", metavar="J", type=int, help="the most processes (default: one a core)")
+    add_jobs(parser)
     add("--json", action="store_true", help="print JSON, with every frame's estimated error")
 
 
@@ -51,16 +43,13 @@ def run(args: argparse.Namespace) -> int:
         args.folder,
         args.words,
         args.output,
-        basis=args.basis,
         decoder=args.decoder,
         sparsity=args.sparsity,
-        prior=args.prior,
-        noise=args.noise,
-        iq=args.iq,
         channel=args.channel,
         plot=args.plot,
         jobs=args.jobs,
         progress=True,
+        **decoding_options(args),
     )
     if args.json:
         print(json.dumps(_described(result), allow_nan=False))

@@ -9,7 +9,7 @@ from ..common.errors import require_choice, require_range
 from ..decoders import GREEDY, NAMES, basis_pursuit
 from ..decoders.dictionary import FAST_DENSE_ENTRIES, Dense, as_dictionary
 from ..decoders.problem import most_columns
-from ..matrices import Matrix
+from ..matrices.base import Matrix, require_matrix
 
 _SUCCESS = 10 ** (-50 / 20)  # a signal-to-noise ratio of 50 dB
 _POINTS = 10
@@ -32,6 +32,7 @@ def recovery_curve(
 
     With a greedy decoder the work is about trials · Σ sparsities adjoints.
     """
+    require_matrix("recovery_curve", matrix)
     require_choice("decoder", decoder, NAMES)
     require_choice("kind of values", values, ["gaussian", "signs"])
     require_range("trials", trials, 1, 1 << 31)

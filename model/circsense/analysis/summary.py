@@ -3,7 +3,7 @@
 import numbers
 
 from ..common.errors import InputError, require_range
-from ..matrices import Matrix
+from ..matrices.base import Matrix, require_matrix
 from .coherence import Coherence, coherence_figures, guaranteed_sparsity
 from .figure import Analysis
 from .isometry import instance_optimality, isometry_figures
@@ -23,8 +23,7 @@ def analyze(
     >>> analysis["coherence"].text, analysis.guaranteed_sparsity
     ('9/63 = 0.1429', 3)
     """
-    if not isinstance(matrix, Matrix):
-        raise InputError("analyze needs a matrix, such as circsense.matrix('kasami:m=8')")
+    require_matrix("analyze", matrix)
     if sparsity is not None:
         sparsity = require_range("--sparsity", sparsity, 1, min(matrix.shape))
     if not isinstance(delta, numbers.Real) or not 0 < float(delta) < 1:

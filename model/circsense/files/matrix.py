@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from ..common.errors import InputError, require_path, require_type
-from ..matrices import Matrix
+from ..common.errors import InputError, require_path
+from ..matrices.base import Matrix, require_matrix
 from ..matrices.table import TableMatrix
 from ..matrices.table_file import located, names_a_file
 from .atomic import replacing, require_output
@@ -21,7 +21,7 @@ def require_matrix_output(location: Location) -> Path:
 def write_matrix(path: Location, matrix: Matrix) -> None:
     """Write the unnormalised entries as .npy, as .csv, or as the variable `phi` of a .mat file."""
     path = require_matrix_output(path)
-    require_type("the matrix", matrix, Matrix, "one such as circsense.matrix('kasami:m=6')")  # type: ignore[type-abstract]
+    require_matrix("write_matrix", matrix)
     require_output(path, [located(matrix.spec)] if isinstance(matrix, TableMatrix) else [])
     entries = matrix.dense()
     if path.suffix.lower() == ".mat":

@@ -10,8 +10,9 @@ import numpy as np
 from ..common.arrays import Words
 from ..common.errors import InputError, require_path
 from ..common.wording import counted
-from ..design import Design, record
+from ..design import Design
 from ..design.words import signed_bits
+from ..storage.stored import StoredDesign
 from .atomic import replacing, require_output
 from .captures.octets import RAW_SUFFIX
 from .request import Channels, Location
@@ -54,8 +55,8 @@ def sample_file(
     signal, output = require_path("the signal", signal), require_path("the output", output)
     inputs = [signal]
     if not isinstance(design, Design):
-        design, folder, keys = record.load(design, Design)
-        inputs += [folder / name for name in (record.FILE_NAME, *keys["files"])]
+        stored = StoredDesign.load(design)
+        design, inputs = stored.design, [*inputs, *stored.paths]
     packets = _wants_packets(design, output, inputs)
     tally = _Tally(design)
     frames = read_frames(signal, design, channel=channel, scale=scale, dtype=dtype)

@@ -189,6 +189,12 @@ class Matrix(ABC):
         return result[0] if values.ndim == 1 else result.T
 
 
+def require_matrix(user: str, value: object) -> Matrix:
+    if not isinstance(value, Matrix):
+        raise InputError(f"{user} needs a matrix, such as circsense.matrix('kasami:m=8')")
+    return value
+
+
 def _holds_integers(values: Array) -> bool:
     if values.dtype.kind == "O":
         return all(isinstance(v, int | np.integer) for v in values.flat)

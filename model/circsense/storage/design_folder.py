@@ -99,7 +99,8 @@ def _uninterrupted() -> Iterator[None]:
     """Hold Ctrl-C and termination back until the block ends."""
     held: list[int] = []
     main = threading.current_thread() is threading.main_thread()
-    numbers = (signal.SIGINT, signal.SIGTERM) if main else ()
+    names = ("SIGINT", "SIGTERM", "SIGHUP") if main else ()
+    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
     handlers = [signal.signal(number, lambda n, _: held.append(n)) for number in numbers]
     try:
         yield
