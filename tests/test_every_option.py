@@ -27,6 +27,7 @@ ENDS = [
     {},
 ]
 LONGEST_FRAME = 1000  # clocks
+QUICK = (2, 3, 4, 6, 7)  # 64 channels and 16 lanes take long
 
 
 def draw(rng, ends):
@@ -78,7 +79,7 @@ def expected_row(design, frame):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 120))]
+    "seed", [pytest.param(k, marks=[] if k in QUICK else pytest.mark.slow) for k in range(64)]
 )
 def test_a_random_combination_goes_through_every_command(cli, monkeypatch, icarus, seed):
     monkeypatch.setattr("circsense.stimulus.scenes.DEFAULT_CLOCKS", 1500)

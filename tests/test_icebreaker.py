@@ -27,7 +27,8 @@ def test_the_uart_carries_the_product(received):
 
 
 def test_a_host_that_starts_late_finds_the_next_packet(received):
-    (frame,) = host.recovered(received[100:])
+    with pytest.warns(UserWarning, match="skipped 77 bytes"):
+        (frame,) = host.recovered(received[100:])
     assert np.linalg.norm(frame - ECG[1]) < 0.1 * np.linalg.norm(ECG[1] - ECG[1].mean())
 
 

@@ -11,7 +11,7 @@ def test_the_folder_describes_the_core(cli):
     assert ran.status == 0
     assert "walsh (chosen by auto), 1 sample per clock" in ran.out and "out/core/cs.v" in ran.out
     files = {path.name: path.read_text() for path in Path("out/core").iterdir()}
-    assert set(files) == {"design.json", "cs_tb.v", "cs_vectors.hex"} | {
+    assert set(files) == {"design.json", "cs_tb.v", "cs_vectors.hex", "cs_pkg.vhd"} | {
         f"cs.{kind}" for kind in ("v", "veo", "core", "sdc", "xdc", "lpf")
     }
     expected = {"format": 2, "name": "cs", "matrix": "kasami:m=4", "rows": 15, "columns": 64}
@@ -72,8 +72,8 @@ def test_a_core_with_very_long_frames_comes_without_a_testbench(cli):
         ("pn:m=4 --channels 65", "nearest valid value is 64"),
         ("pn:m=4 --channels 2 --arch ring", "one channel only; use walsh or serial"),
         ("kasami:m=8 --columns 1024 --lanes 8", "at least 2040 columns); the nearest"),
-        ("kasami:m=8 --lanes 3", "nearest that can be built is --lanes 2"),
-        ("kasami:m=8 --lanes 4 --channels 8", "nearest that can be built is --lanes 1"),
+        ("kasami:m=8 --lanes 3", "nearest that can be built is --lanes 4"),
+        ("kasami:m=8 --lanes 4 --channels 8", "nearest that can be built is --lanes 8"),
         ("kasami:m=8 --columns 4090 --lanes 8", "does not divide"),
         ("kasami:m=8 --lanes 2 --arch serial", "one lane only; use walsh"),
         ("devore:q=4,r=3 --lanes 2", "needs the walsh architecture"),

@@ -34,6 +34,26 @@ def test_each_architecture_passes_in_each_simulator(cli, simulator, arch):
     assert ElementTree.parse("out.xml").find("testsuite").attrib["failures"] == "0"
 
 
+OPTIONS = {
+    "packets": "cyclic-devore:p=3,r=2 --arch banked --channels 3 --output-bits 5 --adaptive "
+    "--packets --sample-period 2",
+    "lanes": "gold:m=3 --columns 30 --scramble --channels 2 --lanes 4 --output-bits 6 --adaptive",
+}
+
+
+@pytest.mark.parametrize("core", OPTIONS)
+def test_every_option_passes_in_each_simulator(cli, simulator, core):
+    cli(f"generate {OPTIONS[core]} --input-bits 6 -o core")
+    assert cli(f"check core --sim {simulator}").out.startswith(f"PASS {simulator}")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("core", OPTIONS)
+def test_every_option_passes_as_a_netlist(cli, core):
+    cli(f"generate {OPTIONS[core]} --input-bits 6 -o core")
+    assert cli("check core --netlist").out.startswith("PASS ice40-netlist")
+
+
 def flipped_bit(top, m, core):
     m.d.comb += top.m_axis_tdata[3].eq(~core.o.payload.data[3])
 

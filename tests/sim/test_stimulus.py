@@ -46,6 +46,24 @@ def test_the_source_obeys_the_stream_rules_and_sometimes_idles(played):
     assert any(not step.s_axis_tvalid and step.s_axis_tdata for step in played[1])
 
 
+def test_a_source_that_cannot_wait_comes_at_the_shortest_period_and_then_with_jitter():
+    design = Design(matrix("cyclic-devore:p=5,r=2"), arch="serial", sample_period=7)
+    vectors, clock, offers = scenes.build(design), 0, {}
+    for step in steps(vectors.table):
+        if step.s_axis_tvalid and "never waits" in vectors.scenes[step.scene]:
+            offers.setdefault(step.scene, []).append((clock, step.s_axis_tready))
+        clock += step.clocks
+    steady, jittery = (np.array(offered[:300]).T for offered in offers.values())
+    assert steady[1].all() and set(np.diff(steady[0])) == {7}
+    assert jittery[1].all() and np.diff(jittery[0]).min() == 7 < np.diff(jittery[0]).max()
+
+
+def test_an_adaptive_core_is_taken_through_every_shift():
+    design = Design(matrix("kasami:m=4", scramble=True), output_bits=5, adaptive=True)
+    shifts = {s.m_axis_tuser % 256 for s in steps(scenes.build(design).table) if s.takes_word}
+    assert shifts == set(range(design.exact_bits - 5 + 1))
+
+
 def test_a_seed_repeats_the_stimulus():
     design = Design(matrix("pn:m=3"))
     a, b, c = (scenes.build(design, seed=seed, clocks=500).table for seed in (1, 1, 2))

@@ -24,7 +24,7 @@ _FULL_RATE = 0.85
 def require_lanes(matrix: Matrix, channels: int, lanes: int) -> None:
     if fault := _lanes_fault(matrix, channels, lanes):
         sound = [p for p in LANES if not _lanes_fault(matrix, channels, p)]
-        nearest = min(sound, key=lambda p: abs(p - lanes))
+        nearest = min(sound, key=lambda p: max(p / lanes, lanes / p))
         raise InputError(
             f"--lanes {lanes} {fault}; the nearest that can be built is --lanes {nearest}"
         )
