@@ -159,16 +159,19 @@ class Program:
 
     def _emit_mux(self, cell: Cell, name: str, depth: int) -> None:
         self._emit_private(cell.inputs[0], depth)
-        self._line(depth, f"{name}s = {self._signal(cell.inputs[0], cell.place)}")
-        for side, nets in enumerate(cell.inputs[1:]):
-            self._line(depth, f"if {name}s != {1 - side}:")
-            self._emit_private(nets, depth + 1)
-            self._line(depth + 1, f"{name}{'_' * side} = {self._signal(nets, cell.place)}")
+        select, if_0, if_1 = (self._signal(nets, cell.place) for nets in cell.inputs)
+        if not select.isidentifier():
+            self._line(depth, f"{name} = {select}")
+            select = name
+        for other, nets in zip((1, 0), cell.inputs[1:], strict=True):
+            if self._private.intersection(self._drivers(nets)):
+                self._line(depth, f"if {select} != {other}:")
+                self._emit_private(nets, depth + 1)
         undecided = self._helper(
             partial(remembering, partial(mux, cell.width), None, [], cell.place)
         )
-        chosen = f"{name}_ if {name}s == 1 else {undecided}({name}s, {name}, {name}_)"
-        self._line(depth + 1, f"{name} = {chosen}")
+        otherwise = f"{if_1} if {select} == 1 else {undecided}({select}, {if_0}, {if_1})"
+        self._line(depth, f"{name} = {if_0} if {select} == 0 else {otherwise}")
 
     def _emit_edge(self, state: list[str]) -> None:
         self._line(0, "still = watch")

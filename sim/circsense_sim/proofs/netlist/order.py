@@ -4,8 +4,8 @@ from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
 from .parts import Cell, Netlist, Nets, X
+from .rewriting import with_carry_inputs, with_parities, without_copies
 
-_LONGEST_CHAIN = 64
 _BITWISE = ("and", "or", "xor", "mux")
 _FROM_BELOW = (*_BITWISE, "add", "sub", "mul")  # no bit of the output depends on a higher one
 
@@ -20,12 +20,15 @@ def arrange(netlist: Netlist, aliases: dict[int, int]) -> None:
             net = aliases[net]
         return X  # a ring of wires
 
-    signals = [nets for cell in netlist.cells for nets in cell.inputs]
-    signals += [*netlist.clocked_signals(), *netlist.outputs.values(), *netlist.names.values()]
-    for nets in signals:
+    for nets in [nets for cell in netlist.cells for nets in cell.inputs]:
+        nets[:] = map(resolved, nets)
+    cells, originals = without_copies(_sorted(netlist.cells))
+    aliases = aliases | originals
+    for nets in [*netlist.clocked_signals(), *netlist.outputs.values(), *netlist.names.values()]:
         nets[:] = map(resolved, nets)
     netlist.aliases = {net: resolved(net) for net in aliases}
-    netlist.cells = _trimmed(_merged(_sorted(netlist.cells)), netlist)
+    netlist.cells = _trimmed(with_parities(cells), netlist)
+    netlist.cells = with_carry_inputs(netlist)
 
 
 def _sorted(cells: list[Cell]) -> list[Cell]:
@@ -57,21 +60,6 @@ def _part(cell: Cell, bits: slice) -> Cell:
     selects: list[Nets] = cell.inputs[: cell.op == "mux"]
     inputs = selects + [nets[bits] for nets in cell.inputs[len(selects) :]]
     return replace(cell, inputs=inputs, output=cell.output[bits])
-
-
-def _merged(cells: list[Cell]) -> list[Cell]:
-    """A chain of one-bit XORs, as in a CRC, becomes one cell. Its links are then unread."""
-    chains: dict[int, Nets] = {}
-    merged = []
-    for cell in cells:
-        if cell.op == "xor" and cell.width == 1:
-            (a,), (b,) = cell.inputs
-            nets = chains.get(a, [a]) + chains.get(b, [b])
-            if len(nets) <= _LONGEST_CHAIN:
-                chains[cell.output[0]] = nets
-                cell = replace(cell, op="parity", inputs=[nets]) if len(nets) > 2 else cell
-        merged.append(cell)
-    return merged
 
 
 def _trimmed(cells: list[Cell], netlist: Netlist) -> list[Cell]:

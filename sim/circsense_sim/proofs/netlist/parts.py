@@ -103,3 +103,8 @@ class Netlist:
         """Everything that a clock edge looks at."""
         writes = [nets for memory in self.memories for w in memory.writes for nets in w[:3]]
         return [register.d for register in self.registers] + writes
+
+    def read_nets(self) -> set[int]:
+        signals = [nets for cell in self.cells for nets in cell.inputs]
+        signals += [*self.clocked_signals(), *self.outputs.values()]
+        return {net for nets in signals for net in nets}

@@ -65,11 +65,7 @@ class Subject:
 
     def bits_read(self) -> int:
         """How much of `s_axis_tdata` has an effect, from bit 0 up."""
-        netlist = self.netlist
-        signals = [nets for cell in netlist.cells for nets in cell.inputs]
-        signals += [*netlist.clocked_signals(), *netlist.outputs.values()]
-        read = {net for nets in signals for net in nets}
-        data = netlist.inputs["s_axis_tdata"]
+        read, data = self.netlist.read_nets(), self.netlist.inputs["s_axis_tdata"]
         return max((k + 1 for k, net in enumerate(data) if net in read), default=len(data))
 
     def port(self, ours: str) -> str:

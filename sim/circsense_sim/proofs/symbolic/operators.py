@@ -15,6 +15,8 @@ def _arithmetic(cell: Cell, here: Here, a: Value, b: Value) -> Value:
     width = cell.width
     if cell.op == "mul" and 0 in (a, b):
         return 0
+    if b == 0:
+        return a
     (left, left_known), (right, right_known) = residue(a, width, here), residue(b, width, here)
     if cell.op != "mul":
         number = linear(0, (1, left), (1 if cell.op == "add" else -1, right))
