@@ -79,6 +79,23 @@ def test_extract_finds_a_constant_and_a_shift(tmp_path):
     assert "(Phi x + 4) >> 3" in str(found) and found.can_overflow is False
 
 
+def test_extract_finds_no_overflow_in_words_of_offset_binary(tmp_path):
+    found = extracted(tmp_path, PLAIN.replace("sum = acc", "sum = acc ^ 16'h8000"))
+    assert (found.matrix == PHI).all() and found.offsets == (32768, 32768)
+    assert found.can_overflow is False and not found.sums_signed
+
+
+def test_extract_does_not_take_the_high_bits_of_a_sum_for_its_overflow(tmp_path):
+    row = """
+  reg [7:0] acc; reg [15:0] newest;
+  wire [8:0] next = (first ? 9'd0 : acc) + bus[5:0];
+  always @(posedge clk) if (take) {acc, newest} <= {next[7:0], 10'd0, bus[5:0]};
+  wire [15:0] whole = acc + newest, masked = {acc[7:2], 2'b0} + newest;
+  assign sum = whole + masked - whole;"""
+    found = extracted(tmp_path, row, input_signed=False)
+    assert found.matrix is None and not found.linear
+
+
 def test_extract_says_for_which_samples_a_saturating_sampler_is_linear(cli):
     Path("mine.v").write_text(sampler(accumulating("old + term > 127 ? 127 : old + term", TERM)))
     ran = cli("extract --rtl mine.v --top mine --rows 2 --columns 6 -o phi.npy")
@@ -156,6 +173,43 @@ def test_a_net_with_two_drivers_is_not_proved(tmp_path, drivers):
     row = accumulating("old + term + $signed({1'b0, w})", f"{TERM} wire w; {drivers}")
     (outcome,) = product.prove(design(), rtl_of(tmp_path, sampler(row)))
     assert not outcome.passed and "drivers" in outcome.detail.lower()
+
+
+def test_a_write_into_another_instance_is_not_overlooked(tmp_path):
+    spoiler = "always @(negedge clk) if (s_axis_tdata == 21 && column == 3) row0.acc <= 0;"
+    text = sampler().replace("assign s_axis_tready", f"{spoiler} assign s_axis_tready")
+    (outcome,) = product.prove(design(), rtl_of(tmp_path, text))
+    assert not outcome.passed
+
+
+def test_a_sampler_that_checks_itself_with_system_tasks_is_read(tmp_path):
+    alarm = 'always @(posedge clk) if (take && rst) begin $error("taken in a reset"); $finish; end'
+    assert (extracted(tmp_path, PLAIN + alarm).matrix == PHI).all()
+
+
+RARE = "if (x == 21) next = 0;"
+
+
+@pytest.mark.parametrize(
+    ("aside", "answer", "says"),
+    [
+        (f"`ifndef SYNTHESIS\n{RARE}\n`endif", "refuted", "only a simulator reads"),
+        ("`ifndef SYNTHESIS\nif (!take) $fflush;\n`endif", "proved", "simulation is not proved"),
+        *(
+            pytest.param(*case, marks=pytest.mark.slow)
+            for case in [
+                (f"`ifdef YOSYS\n`else\n{RARE}\n`endif", "refuted", "only a simulator"),
+                (f"// synthesis translate_off\n{RARE}\n// synthesis translate_on", "refuted", ""),
+                (f"`ifdef SYNTHESIS\n{RARE}\n`endif", "not proved", "does not confirm"),
+            ]
+        ),
+    ],
+)
+def test_code_that_one_tool_reads_and_another_does_not_is_judged(tmp_path, aside, answer, says):
+    more = f"{TERM} reg signed [6:0] next; always @* begin next = term;\n{aside}\nend"
+    text = sampler(accumulating("old + next", more))
+    (outcome,) = product.prove(design(), rtl_of(tmp_path, text))
+    assert outcome.answer == answer and says in outcome.detail
 
 
 @pytest.mark.slow

@@ -35,6 +35,10 @@ RIGHT = {
     "small_constants": accumulating("old + (plus ? 3 * x - (x <<< 1) : x * -5 + (x << 2))"),
     "invert_and_add_one": accumulating("old + (plus ? w : ~w + 1)", "wire [15:0] w = 16'(x);"),
     "xor_with_sign": accumulating("old + (w ^ {16{!plus}}) + !plus", "wire [15:0] w = 16'(x);"),
+    "carry_below_the_operands": accumulating(
+        "both[16:1]",
+        "wire [15:0] w = 16'(x); wire [16:0] both = {old, 1'b1} + {w ^ {16{!plus}}, !plus};",
+    ),
     "and_mask": accumulating("old + 2 * (w & {16{plus}}) - w", "wire [15:0] w = 16'(x);"),
     "and_or_mux": accumulating(
         "a & {16{plus}} | b & {16{!plus}}", "wire [15:0] a = old + x, b = old - x;"
@@ -99,6 +103,14 @@ WRONG = {
         True,
     ),
     "no_carry_in": (accumulating("old + (plus ? x : ~x)"), "always off by", True),
+    "carry_that_is_lost": (
+        accumulating(
+            "both[16:1]",
+            "wire [15:0] w = 16'(x); wire [16:0] both = {old, 1'b0} + {w ^ {16{!plus}}, !plus};",
+        ),
+        "always off by",
+        True,
+    ),
     "never_cleared": (
         accumulating("plus ? acc + x : acc - x", "initial acc = 0;"),
         "another frame",

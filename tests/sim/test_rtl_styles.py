@@ -9,8 +9,6 @@ import pytest
 from circsense import Design, matrix
 from circsense_hw import generate
 from circsense_sim import check
-from circsense_sim.foreign.external import SamplerFault, run_frames
-from circsense_sim.foreign.rtl import Rtl
 
 SLOW = pytest.mark.slow
 PHI = np.array([[1, -1, 1], [1, 1, -1]])
@@ -176,14 +174,10 @@ def test_unsigned_sums_of_a_matrix_file_need_no_sign_bit(cli, icarus):
     assert cli(f"check model --rtl plain.v {OPTIONS}").status == 0
 
 
-@pytest.mark.filterwarnings("ignore:the input mute")
-def test_given_frames_come_back_as_their_products(tmp_path, icarus):
-    (tmp_path / "plain.v").write_text(PLAIN)
-    rtl = Rtl(tmp_path / "plain.v", top="plain", port=PORTS.split(), sample_period=1000)
-    frames = np.random.default_rng(1).integers(-16, 16, (5, 3))
-    assert run_frames(rtl, frames, rows=2, input_bits=5).tolist() == (frames @ PHI.T).tolist()
-    with pytest.raises(SamplerFault, match="hang"):
-        run_frames(rtl, frames, rows=3, input_bits=5)
+def test_a_long_sample_period_is_no_hang_but_a_missing_word_is(run):
+    assert run(options="--sample-period 1000 --patience 50").status == 0
+    ran = run("{ends || more, ends}", "{ends, ends}", options="--sample-period 1000")
+    assert ran.status == 1 and "hang" in ran.out
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from circsense import InputError, ToolError
-from circsense_sim.foreign.external import run_frames
+from circsense_hw.toolchain import tools
 from circsense_sim.foreign.rtl import Rtl
 
 LIBRARIES = "library ieee; use ieee.std_logic_1164.all; use ieee.numeric_std.all;\n"
@@ -34,12 +34,23 @@ begin
 end;
 """
 SAMPLES = [-128, -77, -9, -8, -1, 0, 1, 2, 3, 10, 77, 127, 2, 7, 1]
+BENCH = """module bench;
+  reg clk = 0, rst_n = 0, valid = 0; reg [7:0] x = 0; wire signed [47:0] y; wire done;
+  task step; begin #1 clk = 1; #1 clk = 0; if (done) $display("%0d", y); end endtask
+  {instance}
+  initial begin step; rst_n = 1; valid = 1; {steps} end
+endmodule"""
 
 
 def words(body, folder, **options):
+    """What Icarus makes of SAMPLES, on the Verilog that a check would be given."""
     (folder / "unit.vhd").write_text(LIBRARIES + SHELL.replace("BODY", body))
-    rtl = Rtl(folder / "unit.vhd", top="UNIT", **options)
-    return run_frames(rtl, np.array(SAMPLES)[:, None], rows=1, input_bits=8)[:, 0].tolist()
+    staged = Rtl(folder / "unit.vhd", top="UNIT", **options).stage(folder)
+    instance = staged.instance("clk, rst_n, valid, x, done, y")
+    steps = " ".join(f"x = {x}; step;" for x in SAMPLES)
+    bench = staged.inside(BENCH.format(instance=instance, steps=steps), "bench")
+    assert tools.run(["iverilog", "-g2012", *bench.files], folder)[0] == 0
+    return [int(line) for line in tools.run(["vvp", "a.out"], folder)[1].split()]
 
 
 def test_signed_operators_keep_their_meaning(tmp_path, ghdl, icarus):

@@ -6,6 +6,7 @@ from os import PathLike
 import numpy as np
 
 from circsense import InputError
+from circsense.common.arrays import Array
 from circsense.common.errors import require_flag, require_range
 from circsense.common.limits import MAX_COLUMNS, MAX_INPUT_BITS, MAX_ROWS
 from circsense.common.wording import counted
@@ -15,11 +16,12 @@ from circsense.files.matrix import require_matrix_output, write_matrix
 from circsense.matrices.request import Request
 from circsense.matrices.table import TableMatrix
 
+from ..foreign.pacing import patience_for
 from ..foreign.rtl import Paths, Rtl, Settings
 from ..proofs.product.bench import Bench, collector_paused
 from ..proofs.product.blame import cause_of
 from ..proofs.product.limits import require_entries
-from ..proofs.product.schedules import Partner, default_patience
+from ..proofs.product.schedules import Partner
 from ..proofs.product.subject import Subject
 from ..proofs.product.traffic import Doubt, Traffic
 from .result import Extraction
@@ -63,7 +65,7 @@ def extract(
     if input_bits is not None:
         input_bits = require_range("--input-bits", input_bits, 1, MAX_INPUT_BITS)
     if patience is None:
-        patience = default_patience(rows, columns)
+        patience = patience_for(rows * columns)
     patience = require_range("--patience", patience, 1, 1 << 31)
     if path := None if output is None else require_matrix_output(output):
         require_output(path, source.sources)
@@ -141,21 +143,25 @@ class _Extractor:
         matrix = np.array([row.weights for row in rows])
         low, high = value_range(self.input_bits, found.input_signed)
         plus, minus = (np.maximum(sign * matrix, 0).sum(axis=1).astype(object) for sign in (1, -1))
-        offsets = np.array([row.offset for row in rows], object)
-        least, most = plus * low - minus * high + offsets, plus * high - minus * low + offsets
-        found = replace(
-            found,
-            matrix=matrix,
-            offsets=tuple(offsets),
-            shift=rows[0].shift,
-            sum_range=(least.min(), most.max()),
-        )
+        least, most = plus * low - minus * high, plus * high - minus * low
+        port_bits, shift = self.subject.width("m_axis_tdata"), rows[0].shift
+
+        def with_offsets(offsets: Array) -> Extraction:
+            reach = (least + offsets).min(), (most + offsets).max()
+            return replace(
+                found, matrix=matrix, offsets=tuple(offsets), shift=shift, sum_range=reach
+            )
+
+        # A word with its top bit set for zero input is negative, or else it is offset binary.
+        signed = np.array([row.offset for row in rows], object)
+        readings = with_offsets(signed), with_offsets(signed % (1 << port_bits + shift))
+        fitting = [reading for reading in readings if reading.sum_bits <= port_bits + shift]
+        found = (fitting or readings)[0]
         wraps = [(t, row.wrap) for t, row in enumerate(rows) if row.wrap]
-        port_bits = self.subject.width("m_axis_tdata")
         if wraps:
             t, site = wraps[0]
             return replace(found, overflow=f"in word {t}, {self.subject.describe(site)}")
-        if found.sum_bits > port_bits + found.shift:
+        if not fitting:
             port = self.subject.port("m_axis_tdata")
             return replace(found, overflow=f"{port} has only {counted(port_bits, 'bit')}")
         return found

@@ -12,7 +12,7 @@ from ..proofs.symbolic.forms import Form
 from ..proofs.symbolic.sites import Here, Site
 from ..proofs.symbolic.terms import NOTHING, Atom, least_residue, trailing_zeros
 from ..proofs.symbolic.words import Value, residue
-from ..proofs.symbolic.wrapping import OVERFLOWS, simplest
+from ..proofs.symbolic.wrapping import simplest
 
 _MAX_ENTRY = 1 << 31
 
@@ -80,6 +80,7 @@ class RowReader:
 
 
 def _is_a_wrap(atom: Atom, weight: int) -> bool:
-    source, _ = atom
-    cut = source.cut if isinstance(source, Form) else None
-    return weight % 2 == 0 and cut is not None and cut.why.startswith(OVERFLOWS)
+    """Whether it counts how often a sum wraps, and is not some other part of that sum."""
+    source, k = atom
+    bits = source.overflows if isinstance(source, Form) else 0
+    return 0 < bits <= trailing_zeros(weight) and k >= min(bits, source.sign_bit)

@@ -12,8 +12,9 @@ from circsense.common.wording import counted
 from circsense.stimulus.frames import Frames
 
 from ..benches.cocotb_support import job_folder, read_job, write_verdict
-from .cocotb_link import POWER_UP_CLOCKS, Link, Violation
+from .cocotb_link import Link, Violation
 from .diagnosis import wrong_entries
+from .pacing import POWER_UP_CLOCKS
 from .scenes import Manner, bus_values
 from .transfers import Framing, as_number, difference, words_are_signed
 

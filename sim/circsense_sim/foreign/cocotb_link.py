@@ -8,11 +8,10 @@ from cocotb.simtime import get_sim_time
 from cocotb.triggers import First, RisingEdge, Timer
 
 from ..benches.cocotb_support import PERIOD_NS, start_clock
+from .pacing import WAKE_CLOCKS
 from .scenes import Manner
 from .transfers import Framing, Seen
 
-POWER_UP_CLOCKS = 4
-_WAKE_CLOCKS = 4  # after a reset, before a sampler that cannot refuse is fed
 _QUIET_CLOCKS = 4  # without a transfer, before the bench sleeps until something changes
 
 
@@ -51,7 +50,7 @@ class Link:
                 )
         self._drive(rst=0)
         self._stalled = None
-        self._next_offer = max(self._next_offer, self.clock + _WAKE_CLOCKS * (self._ready is None))
+        self._next_offer = max(self._next_offer, self.clock + WAKE_CLOCKS * (self._ready is None))
 
     async def exchange(self, transfers: Sequence[int], manner: Manner) -> list[Seen]:
         """Send whole frames, as values of the input bus, and return what comes out."""

@@ -90,7 +90,7 @@ class Rtl:
         )
 
     def interface(self, pins: Iterable[Pin]) -> Interface:
-        """What each port is for. `pins` come from a simulator or from `Staged.pins`."""
+        """What each port is for. `pins` come from a simulator or from Yosys."""
         return resolve(self.top, list(pins), self.ports)
 
 

@@ -14,10 +14,11 @@ from circsense import InputError, ToolError
 from circsense_hw.toolchain import tools
 
 from .copies import Copies
-from .interface import Pin
 
 _HOLDER = "circsense$holder"
 _READ = "circsense_has_read_the_design"
+# Yosys's own parser takes a name in another instance for a new wire, and so drops a write to it.
+_STRICT = r'logger -werror "Identifier .*[.].* is implicitly declared"'
 _NUMBER = re.compile(r"[-+]?(\d[\d_]*(\.\d+)?([eE][-+]?\d+)?|\d*'[sS]?[bodhBODH][0-9a-fA-F_xXzZ]+)")
 
 
@@ -81,11 +82,11 @@ class Staged:
         overrides = "".join(f"-G {json.dumps(text, ensure_ascii=False)}\n" for text in settings)
         (self.folder / "circsense_slang.f").write_text(overrides, encoding="utf-8")
         return [
-            f"read_verilog -sv -defer -I. {files} circsense_holder.v\n{elaborate}",
+            f"{_STRICT}\nread_verilog -sv -defer -I. {files} circsense_holder.v\n{elaborate}",
             "read_slang -j 1 --single-unit --ignore-assertions --ignore-timing "
             f"--allow-use-before-declare --timescale 1ns/1ps -I . -f circsense_slang.f "
             f"--top {self.top} {files}\n",
-            f"read_verilog -defer -I. {files} circsense_holder.v\n{elaborate}",
+            f"{_STRICT}\nread_verilog -defer -I. {files} circsense_holder.v\n{elaborate}",
         ]
 
     def yosys(self, script: str) -> str:
@@ -100,16 +101,13 @@ class Staged:
             logs.append(log)
             if "parameter named" in log or "for defparam" in log:  # slang would let that pass
                 break
+        log = logs[0]
+        if logs[1:] and re.search("ERROR.*implicitly declared", log):
+            log = logs[1]  # the refusal was ours, and slang knows such names
         raise Unreadable(
             f"Yosys cannot read {self.origins[self.files[0]]}: "
-            f"{self.restore(tools.first_errors(logs[0]))}; {self.mend(logs[0])}"
+            f"{self.restore(tools.first_errors(log))}; {self.mend(log)}"
         )
-
-    def pins(self) -> list[Pin]:
-        """The top level's ports, as Yosys reads them."""
-        self.yosys("proc\nwrite_json circsense_ports.json")
-        netlist = json.loads((self.folder / "circsense_ports.json").read_bytes())
-        return netlist_pins(netlist["modules"][self.top])
 
     def mend(self, log: str) -> str:
         """What to do about a tool's refusal."""
@@ -120,12 +118,6 @@ class Staged:
         if re.search(r"(?i)parameter named|for defparam|parameters? .*not found", log):
             return f"give --parameter only the parameters of {self.top}"
         return f"mend the file, and see that it has a module {self.top}"
-
-
-def netlist_pins(module: Mapping[str, Mapping[str, Mapping[str, Sequence[object]]]]) -> list[Pin]:
-    """The ports of a module in Yosys's JSON."""
-    ports = module["ports"].items()
-    return [Pin(name, str(port["direction"]), len(port["bits"])) for name, port in ports]
 
 
 def stage_verilog(

@@ -75,6 +75,11 @@ def words_are_signed(design: Design) -> bool:
     return not design.packets and bool(design.row_minima.min() < 0)
 
 
+def word_bits(design: Design) -> int:
+    """The least that a sampler's `m_axis_tdata` needs."""
+    return 8 if design.packets else design.output_bits - (not words_are_signed(design))
+
+
 def difference(design: Design, expected: Beat, seen: Seen, width: int) -> str | None:
     """How a transfer differs from the model's. `width` is that of the data port."""
     for port, wanted in zip(BEAT_PORTS, expected, strict=True):

@@ -1,4 +1,4 @@
-"""Cells that compute the same with less work. Each pass takes and gives them in evaluation order."""
+"""Cells that compute the same with less work. Each pass keeps the order of evaluation."""
 
 from dataclasses import replace
 

@@ -1,8 +1,9 @@
 """`prove`: the results of the product's proof, in words."""
 
+from dataclasses import replace
 from pathlib import Path
 
-from circsense import Design
+from circsense import Design, InputError, ToolError
 from circsense.design.ports import ports
 from circsense.stimulus import scenes
 
@@ -14,6 +15,8 @@ from .solver import require_solver
 from .subject import OUTPUTS, Subject
 
 _SCHEDULE_CLOCKS = 8000  # short frames are repeated until the stimulus is about this long
+_ONLY_SIMULATED = "the fault is in what only a simulator reads: see its `ifdef and translate_off"
+_ONLY_SYNTHESISED = "that is as Yosys reads it for synthesis; its code for simulation is not proved"
 
 
 def prove(
@@ -40,14 +43,31 @@ def prove(
             subject.interface.require(port.name, port.width)
     vectors = scenes.build(design, seed=seed, clocks=_SCHEDULE_CLOCKS) if generated else None
     proof = Proof(design, subject, vectors, seed, patience)
+
+    def outcomes(passed: bool, details: dict[str, str]) -> list[Outcome]:
+        return [
+            Outcome(f"formal-{name}", passed, detail, about_the_verilog=generated)
+            for name, detail in details.items()
+        ]
+
     if doubt := proof.attempt():
-        details = {"product": proof.failure(doubt, simulator, keep)}
-    else:
-        details = _claims(proof)
-    return [
-        Outcome(f"formal-{name}", doubt is None, detail, about_the_verilog=generated)
-        for name, detail in details.items()
-    ]
+        return outcomes(False, {"product": proof.failure(doubt, simulator, keep)})
+    claims = _claims(proof)
+    if subject.has_two_readings and (failure := _as_simulated(proof, simulator, keep)):
+        if failure.startswith("refuted"):
+            return outcomes(False, {"product": f"{failure}\n  {_ONLY_SIMULATED}"})
+        claims["product"] += f"\n  {_ONLY_SYNTHESISED}"
+    return outcomes(True, claims)
+
+
+def _as_simulated(proof: Proof, simulator: str | None, keep: Path | None) -> str | None:
+    """Why the same proof fails of the text that a simulator reads, if it does."""
+    try:
+        again = replace(proof, subject=Subject(proof.subject.rtl, simulated=True))
+    except (InputError, ToolError) as error:  # such text is often beyond synthesis
+        return f"not proved: {error}"
+    doubt = again.attempt()
+    return again.failure(doubt, simulator, keep) if doubt else None
 
 
 def _claims(proof: Proof) -> dict[str, str]:

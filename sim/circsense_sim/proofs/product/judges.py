@@ -11,7 +11,7 @@ from circsense.common.arrays import Words
 from circsense.common.wording import counted
 from circsense.design.ports import beats
 
-from ...foreign.transfers import words_are_signed
+from ...foreign.transfers import word_bits, words_are_signed
 from ..symbolic.bits import Bit
 from ..symbolic.forms import Form, Number, linear, sample, weighted_samples
 from ..symbolic.sites import Here, Unknown
@@ -49,8 +49,7 @@ class ForEveryInput:
         design, width = self._design, self._subject.width("m_axis_tdata")
         seen = fields_of(design, self._subject, run)
         self.longest = max(self.longest, run.number)
-        needed = 8 if design.packets else design.output_bits - (not words_are_signed(design))
-        if width < needed:
+        if width < (needed := word_bits(design)):
             raise Doubt(
                 f"{self._subject.port('m_axis_tdata')} has {counted(width, 'bit')}, and "
                 f"overflows: a word needs {needed}"

@@ -8,6 +8,7 @@ from circsense import Design
 from circsense.common.wording import counted
 from circsense.stimulus.vectors import Vectors
 
+from ...foreign.pacing import design_patience
 from ...foreign.transfers import lane_stride
 from . import refutation, schedules
 from .bench import Bench, collector_paused
@@ -98,11 +99,9 @@ class Proof:
         return f"refuted on {self.subject}: for {frame}, {found.fault}; {name} agrees\n  {cause}"
 
     def _partner(self, bench: Bench) -> Partner:
-        design = self.design
-        patience = schedules.default_patience(design.matrix.rows, bench.traffic.samples)
-        patience += design.latency + design.timing.frame_pause if design.has_core else 0
-        period = self.subject.rtl.sample_period or design.sample_period or 1
-        return Partner(bench, seed=self.seed, period=period, patience=self.patience or patience)
+        patience = self.patience or design_patience(self.design)
+        period = self.subject.rtl.sample_period or self.design.sample_period or 1
+        return Partner(bench, seed=self.seed, period=period, patience=patience)
 
     def _whole(self, bench: Bench, *, timed: bool) -> None:
         if self.vectors is None:

@@ -7,6 +7,7 @@ from functools import partial
 from circsense.common.progress import tracked
 from circsense.stimulus.vectors import Vectors
 
+from ...foreign.pacing import POWER_UP_CLOCKS, WAKE_CLOCKS
 from .bench import Bench
 from .limits import require_pace
 from .traffic import Doubt
@@ -16,8 +17,6 @@ Schedule = Callable[[Bench], None]
 _COLUMNS = ("clocks", "reset", "s_axis_tvalid", "m_axis_tready", "s_axis_tready", "m_axis_tvalid")
 _CHUNK = 1000  # steps
 _SHORT_PROOF_CLOCKS = 4000
-_POWER_UP_CLOCKS = 4
-_WAKE_CLOCKS = 4  # after a reset, before a sampler that cannot refuse is fed
 
 
 def replay(vectors: Vectors, bench: Bench, *, timed: bool = True) -> None:
@@ -37,11 +36,6 @@ def replay(vectors: Vectors, bench: Bench, *, timed: bool = True) -> None:
     bench.finish()
 
 
-def default_patience(rows: int, samples: int) -> int:
-    """Time for a sampler that stores a frame and then does one addition a clock."""
-    return 2000 + 2 * rows * samples
-
-
 class Partner:
     """A source and a sink for a sampler with any latency and rate.
 
@@ -58,13 +52,13 @@ class Partner:
         self._pause = 0
 
     def one_frame(self) -> None:
-        self._reset(_POWER_UP_CLOCKS)
+        self._reset(POWER_UP_CLOCKS)
         self._frames(1)
         self._silence()
 
     def scenes(self) -> None:
         bench, traffic = self._bench, self._bench.traffic
-        self._reset(_POWER_UP_CLOCKS)
+        self._reset(POWER_UP_CLOCKS)
         self._frames(2)
         share = max(1, min(8, _SHORT_PROOF_CLOCKS // 8 // bench.here.clock))
         chances = [(0.7, 0.6), *[(1.0, 1.0), (0.3, 1.0), (1.0, 0.15)] * (share > 1)]
@@ -82,7 +76,7 @@ class Partner:
     def _reset(self, clocks: int = 1) -> None:
         for _ in range(clocks):
             self._bench.clock(False, not self._stalls, reset=True)
-        self._pause = 0 if self._waits else _WAKE_CLOCKS
+        self._pause = 0 if self._waits else WAKE_CLOCKS
 
     def _frames(self, count: int, offer: float = 1.0, accept: float = 1.0) -> None:
         bench = self._bench

@@ -8,8 +8,9 @@ from functools import cached_property
 
 from circsense_hw.toolchain import tools
 
+from ...foreign.interface import Pin
+from ...foreign.readings import has_two_readings, show_as_simulated, yosys_past_alarms
 from ...foreign.rtl import Rtl
-from ...foreign.staging import netlist_pins
 from ..machine.compiler import Program
 from ..netlist.parts import Nets, Place
 from ..netlist.reader import PASSES, read_netlist
@@ -30,20 +31,27 @@ class Subject:
     `conflict` is Yosys's word on a net with several drivers, of which nothing can be proved.
     """
 
-    def __init__(self, rtl: Rtl, module: dict | None = None) -> None:
-        """`module` is the netlist, where Yosys has already made it with `PASSES`."""
+    def __init__(self, rtl: Rtl, module: dict | None = None, *, simulated: bool = False) -> None:
+        """`module` is the netlist, where Yosys has already made it with `PASSES`.
+
+        One that `has_two_readings` is read as for synthesis, unless it is to be as `simulated`.
+        """
         self.rtl, self._texts, log = rtl, {}, ""
         with tools.workspace() as folder:
             self._staged = staged = rtl.stage(folder)
+            self.has_two_readings = not rtl.is_vhdl and has_two_readings(staged)
+            if simulated:
+                show_as_simulated(staged)
             if module is None:
-                log = staged.yosys(f"{PASSES}\nwrite_json circsense_netlist.json")
+                log = yosys_past_alarms(staged, f"{PASSES}\nwrite_json circsense_netlist.json")
                 modules = json.loads((folder / "circsense_netlist.json").read_bytes())["modules"]
                 module = modules[rtl.top]
             if rtl.is_vhdl:
                 self._texts = {name: (folder / name).read_text("latin-1") for name in staged.files}
         found = _CONFLICT.search(log)
         self.conflict = f"Yosys finds {found[0].rstrip(':')}" if found else None
-        self.interface = interface = rtl.interface(netlist_pins(module))
+        pins = [Pin(name, p["direction"], len(p["bits"])) for name, p in module["ports"].items()]
+        self.interface = interface = rtl.interface(pins)
         names = {ours: pin.name for ours, pin in interface.ports.items()}
         ties: dict[str, str | None] = {pin.name: None for pin in interface.spare}
         ties |= {pin.name: names[ours] for pin, ours in interface.followers.items()}

@@ -28,12 +28,12 @@ class Form:
 
     Its value is within `low` … `high`, and 2^`twos` divides every coefficient. `mixed` is 0 if it
     has no atoms. `origin` is the clock and the place of the adder that made it, and `cut` is where
-    it first became the source of an atom.
+    it first became the source of an atom. If that was by wrapping, `overflows` is the width.
     """
 
     __slots__ = (
         *("const", "low", "high", "twos", "mixed", "parts", "terms"),
-        *("serial", "tight", "inverse_of", "origin", "cut", "_plain"),
+        *("serial", "tight", "inverse_of", "origin", "cut", "overflows", "_plain"),
     )
 
     def __init__(self, const: int, low: int, high: int, twos: int, mixed: int, parts: Any) -> None:
@@ -45,6 +45,7 @@ class Form:
         self.inverse_of: Form | None = None
         self.origin: tuple[int, Any] | None = None
         self.cut: Site | None = None
+        self.overflows = 0
         self._plain: tuple[Form | None, int] | None = None
 
     def expanded(self) -> Terms:

@@ -6,8 +6,6 @@ from .forms import FEW_ATOMS, Form, Number, atom, from_terms, linear
 from .sites import Here
 from .terms import least_residue, trailing_zeros
 
-OVERFLOWS = "can overflow"
-
 
 def quotient(form: Number, k: int, here: Here) -> Number:
     """floor(form / 2^k)."""
@@ -62,7 +60,8 @@ def wrapped(form: Number, bits: int, signed: bool, here: Here) -> Number:
     raised = linear(half, (1, form)) if signed else form
     assert isinstance(form, Form) and isinstance(raised, Form)
     if raised.cut is None:
-        raised.cut = here.site(f"{OVERFLOWS} its {counted(bits, 'bit')}")
+        raised.cut = here.site(f"can overflow its {counted(bits, 'bit')}")
+        raised.overflows = bits
         if form.origin:
             raised.cut = raised.cut._replace(clock=form.origin[0], place=form.origin[1])
     value = linear(0, (1, form), (-1 << bits, quotient(raised, bits, here)))
