@@ -110,7 +110,7 @@ def _logic(pipeline: Pipeline, arch: str, timing: Timing) -> dict[str, float]:
     if arch == "ring":
         things["ring bit"] = (matrix.rows + 3) * total
     elif arch == "banked":
-        things["bank bit"] = matrix.q * total
+        things["bank bit"] = matrix.q * total * (1 if pipeline.channels == 1 else 0.7)
     else:
         things["adder bit"] = total * lanes
     if arch == "walsh":

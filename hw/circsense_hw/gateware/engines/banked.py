@@ -18,14 +18,16 @@ from .base import Engine
 class Bank(Component):
     """A RAM whose words can be read, changed and written back on every clock.
 
+    Without `forwarding`, two consecutive clocks must not change the same word.
+
     Members:
         address: the word to change on the next clock.
         old: its value, on that clock, with the write just before it forwarded.
         write, new: replace it.
     """
 
-    def __init__(self, width: int, depth: int) -> None:
-        self._depth = depth
+    def __init__(self, width: int, depth: int, *, forwarding: bool) -> None:
+        self._depth, self._forwarding = depth, forwarding
         super().__init__(
             {"address": In(index_bits(depth)), "old": Out(width), "write": In(1), "new": In(width)}
         )
@@ -33,13 +35,16 @@ class Bank(Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         write, read = ram(m, "sums", len(self.old), self._depth)
-        stale = delayed(m, self.write & (write.addr == self.address), "stale")
+        old = read.data
+        if self._forwarding:
+            stale = delayed(m, self.write & (write.addr == self.address), "stale")
+            old = Mux(stale, delayed(m, self.new, "latest"), old)
         m.d.comb += [
             read.addr.eq(self.address),
             write.addr.eq(delayed(m, self.address, "changing")),
             write.data.eq(self.new),
             write.en.eq(self.write),
-            self.old.eq(Mux(stale, delayed(m, self.new, "latest"), read.data)),
+            self.old.eq(old),
         ]
         return m
 
@@ -97,7 +102,10 @@ class Banked(Engine):
         write = delayed(m, intake.take | self.busy, "write")
         clear, move = delayed(m, sweeping, "clear"), delayed(m, moving, "move")
         negative = delayed(m, lanes.negative, "negative")
-        banks = [Bank(self.width, self._size) for _ in range(q)]
+        # Channels take turns, so with several no word is changed twice running.
+        banks = [
+            Bank(self.width, self._size, forwarding=self.design.channels == 1) for _ in range(q)
+        ]
         for x, bank in enumerate(banks):
             m.submodules[f"bank{x}"] = bank
             term = self.widened(self.samples[0], invert=negative[x])

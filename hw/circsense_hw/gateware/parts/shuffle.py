@@ -78,7 +78,7 @@ class Shuffle(Component):
         routing, groups, clocks = route(self._places, self._lanes), self._groups, len(self._groups)
         entering = counter(m, "entering", self._steps, self.i_valid)
         step_in = delays(m, entering.value, clocks + 1, "step_in")
-        valid_in = delays(m, self.i_valid, clocks + 1, "valid_in", reset=True)
+        valid_in = delays(m, self.i_valid, clocks, "valid_in", reset=True)
         words = [delayed(m, word, f"entered{lane}") for lane, word in enumerate(self.i)]
         for k, levels in enumerate(groups):
             words = self._switch(m, words, levels, routing.before, step_in[k], f"before{k}")
@@ -94,7 +94,8 @@ class Shuffle(Component):
             table, bits = routing.source[lane :: self._lanes], len(leaving.value)
             source = rom(m, f"source{lane}", table, bits, leaving.value)
             write, read = ram(m, f"bank{lane}", self._width, 2 * self._steps)
-            m.d.comb += [write.en.eq(valid_in[-1]), write.data.eq(word)]
+            # What is written in a gap goes where the next word will overwrite it.
+            m.d.comb += [write.en.eq(1), write.data.eq(word)]
             m.d.comb += write.addr.eq(Cat(written_half, step_in[-1]))
             m.d.comb += read.addr.eq(Cat(read_half, source))
             words[lane] = delayed(m, read.data, f"fetched{lane}")
