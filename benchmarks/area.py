@@ -4,7 +4,6 @@ Run `python benchmarks/area.py [architectures|lanes|stages|channels]...`. It pri
 docs/benchmarks.md and draws docs/images/area.png. All four take about 15 minutes on two cores.
 """
 
-import os
 import statistics
 import sys
 from concurrent.futures import ProcessPoolExecutor
@@ -147,7 +146,6 @@ def plot(results):
 def main(names):
     if not set(names) <= set(SECTIONS):
         sys.exit(f"choose from {', '.join(SECTIONS)}")
-    os.environ.setdefault("CIRCSENSE_TIME_SCALE", "10")  # the hand-written lanes are huge
     everything = []
     with ProcessPoolExecutor(2) as pool:
         pending = {name: pool.map(measure, SECTIONS[name]) for name in names}

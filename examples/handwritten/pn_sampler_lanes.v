@@ -48,34 +48,54 @@ module pn_sampler_lanes #(
     else {m_axis_tvalid, row} <= {m_axis_tvalid || frame_ends, row + word_taken};
   end
 
-  wire signed [INPUT_BITS:0] plus[0:LANES-1], minus[0:LANES-1];
+  wire [LANES*(INPUT_BITS+1)-1:0] plus, minus;
   wire signed [SUM_BITS-1:0] shadows[0:M];
   assign shadows[M]   = 0;
   assign m_axis_tdata = shadows[0];
 
   genvar t, p;
   generate
-    // Each sample is negated once, for all rows.
+    // Each sample is negated once, for all rows. The earliest is highest, as in the window.
     for (p = 0; p < LANES; p = p + 1) begin : samples
-      assign plus[p]  = $signed(s_axis_tdata[p*LANE_BITS+:INPUT_BITS]);
-      assign minus[p] = -plus[p];
+      wire signed [INPUT_BITS:0] sample = $signed(s_axis_tdata[(LANES-1-p)*LANE_BITS+:INPUT_BITS]);
+      assign plus[p*(INPUT_BITS+1)+:INPUT_BITS+1]  = sample;
+      assign minus[p*(INPUT_BITS+1)+:INPUT_BITS+1] = -sample;
     end
     for (t = 0; t < M; t = t + 1) begin : rows
-      // A tree of adders, each a bit wider than those below. Node p is the sum of 2p and 2p + 1.
-      for (p = 1; p < 2 * LANES; p = p + 1) begin : tree
-        wire signed [INPUT_BITS+$clog2(2*LANES)-$clog2(p+1):0] part;
-        if (p < LANES) assign part = tree[2*p].part + tree[2*p+1].part;
-        else assign part = window[t+2*LANES-p] ? plus[p-LANES] : minus[p-LANES];
-      end
-      reg signed [SUM_BITS-1:0] sum, shadow;
-      wire signed [SUM_BITS-1:0] total = sum + tree[1].part;
-      assign shadows[t] = shadow;
-      always @(posedge clk) begin
-        if (rst || frame_ends) sum <= 0;
-        else if (take) sum <= total;
-        if (frame_ends) shadow <= total;
-        else if (word_taken) shadow <= shadows[t+1];
-      end
+      pn_row #(LANES, INPUT_BITS + 1, SUM_BITS) row (
+          clk, rst || frame_ends, take, frame_ends, word_taken,
+          window[t+1+:LANES], plus, minus, shadows[t+1], shadows[t]
+      );
     end
   endgenerate
+endmodule
+
+// The attributes keep each adder on a carry chain, and let synthesis work on one row for all.
+(* keep_hierarchy *)
+module pn_row #(parameter LANES = 2, TERM_BITS = 13, SUM_BITS = 18) (
+    input wire clk, clear, take, frame_ends, word_taken,
+    input wire [LANES-1:0] signs,
+    input wire [LANES*TERM_BITS-1:0] plus, minus,
+    input wire signed [SUM_BITS-1:0] above,
+    output reg signed [SUM_BITS-1:0] shadow
+);
+  // A tree of adders, each a bit wider than those below. Node p is the sum of 2p and 2p + 1.
+  genvar p;
+  generate
+    for (p = 1; p < 2 * LANES; p = p + 1) begin : tree
+      localparam AT = (p - LANES) * TERM_BITS;
+      (* keep *) wire signed [TERM_BITS-1+$clog2(2*LANES)-$clog2(p+1):0] part;
+      if (p < LANES) assign part = tree[2*p].part + tree[2*p+1].part;
+      else assign part = signs[p-LANES] ? plus[AT+:TERM_BITS] : minus[AT+:TERM_BITS];
+    end
+  endgenerate
+
+  reg signed [SUM_BITS-1:0] sum;
+  wire signed [SUM_BITS-1:0] total = sum + tree[1].part;
+  always @(posedge clk) begin
+    if (clear) sum <= 0;
+    else if (take) sum <= total;
+    if (frame_ends) shadow <= total;
+    else if (word_taken) shadow <= above;
+  end
 endmodule
