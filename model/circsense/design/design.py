@@ -1,7 +1,5 @@
 """A matrix with the choices that make it a core: widths, options, architecture, name."""
 
-import numbers
-import shlex
 from functools import cached_property
 from os import PathLike
 
@@ -14,14 +12,14 @@ from ..common.limits import MAX_CHANNELS, MAX_INPUT_BITS, MAX_OUTPUT_BITS, MAX_S
 from ..matrices import Matrix
 from . import packets, record
 from .architectures import ARCHITECTURES
+from .arguments import require_clock, require_frames, require_narrowing
 from .choice import MODEL_ONLY, choose, require_lanes
+from .command import DEFAULT_CLOCK_MHZ, generate_command
 from .estimates import PARTS
 from .identifiers import require_module_name
 from .pipeline import Pipeline
 from .timing import Timing
 from .words import least_shifts, round_half_up, signed_bits, value_range
-
-DEFAULT_CLOCK_MHZ = 50.0
 
 
 class Design:
@@ -74,17 +72,12 @@ class Design:
             sample_period = require_range("--sample-period", sample_period, 1, MAX_SAMPLE_PERIOD)
         self.sample_period = sample_period
         self.target = None if target is None else require_choice("target", target, PARTS)
-        self.clock_mhz = _require_clock(clock_mhz)
+        self.clock_mhz = require_clock(clock_mhz)
         self._size_words(output_bits, output_shift)
         self.arch = choose(self.pipeline, arch, self.target)
 
     def _size_words(self, bits: int | None, shift: int | None) -> None:
-        if self.adaptive and bits is None:
-            raise InputError("--adaptive needs the width of a word; add --output-bits 8, for one")
-        if self.adaptive and shift is not None:
-            raise InputError("--adaptive finds each frame's shift itself; leave out --output-shift")
-        if shift is not None and bits is None:
-            raise InputError("--output-shift needs --output-bits; give both, or neither")
+        require_narrowing(self.adaptive, bits, shift)
         self.rounded = bits is not None and not self.adaptive
         self.row_minima, self.row_maxima = self._row_extremes()
         extremes = np.array([self.row_minima.min(), self.row_maxima.max()])
@@ -195,25 +188,7 @@ class Design:
 
     def command(self) -> str:
         """The `circsense generate` command for this design, into a folder of its name."""
-        phi = self.matrix
-        options = [
-            (phi.columns < phi.available, f"--columns {phi.columns}"),
-            (phi.scramble, "--scramble"),
-            (self.has_core, f"--arch {self.arch}"),
-            (True, f"--name {self.name} --input-bits {self.input_bits}"),
-            (not self.input_signed, "--unsigned"),
-            (self.rounded, f"--output-bits {self.output_bits} --output-shift {self.output_shift}"),
-            (self.adaptive, f"--output-bits {self.output_bits} --adaptive"),
-            (self.packets, "--packets"),
-            (self.channels > 1, f"--channels {self.channels}"),
-            (self.lanes > 1, f"--lanes {self.lanes}"),
-            (self.sample_period, f"--sample-period {self.sample_period}"),
-            (self.target, f"--target {self.target}"),
-            (self.reset == "low", "--reset low"),
-            (self.clock_mhz != DEFAULT_CLOCK_MHZ, f"--clock-mhz {self.clock_mhz:.15g}"),
-        ]
-        chosen = " ".join(text for wanted, text in options if wanted)
-        return f"circsense generate {shlex.quote(phi.spec)} -o {self.name} {chosen}"
+        return generate_command(self)
 
     def sample(self, frames: ArrayLike) -> Words:
         """A row of measurements for a frame of N samples, or K rows for K × N.
@@ -224,7 +199,7 @@ class Design:
 
     def sample_flagged(self, frames: ArrayLike) -> tuple[Words, NDArray[np.bool_]]:
         """`sample`, and for each value whether it saturated."""
-        samples = self._require_frames(frames)
+        samples = require_frames(frames, self.matrix.columns, *self.input_range)
         if not self.adaptive:
             return self.quantise((self.matrix @ samples.T).T)
         level = samples[..., :1]
@@ -249,33 +224,3 @@ class Design:
                 f"give rows of {self.row_length} whole numbers, as `sample` makes them"
             )
         return self.pipeline.packet.pack(values.astype(np.int64), first, self.crc_seed).tobytes()
-
-    def _require_frames(self, frames: ArrayLike) -> Words:
-        try:
-            samples = np.asarray(frames)
-        except ValueError:
-            raise InputError("the frames differ in length; give one frame per row") from None
-        if samples.ndim not in (1, 2) or samples.shape[-1] != self.matrix.columns:
-            raise InputError(
-                f"a frame has {self.matrix.columns} samples, but the array's shape is "
-                f"{samples.shape}; give one frame, or one frame per row"
-            )
-        if samples.dtype.kind not in "biuf" or np.any(samples != np.round(samples)):
-            raise InputError("samples must be whole numbers; scale and round them first")
-        low, high = self.input_range
-        if len(outside := np.flatnonzero((samples < low) | (samples > high))):
-            raise InputError(
-                f"sample {outside[0]} is {samples.flat[outside[0]]}, outside the input's range of "
-                f"{low} to {high}; scale the signal or widen --input-bits"
-            )
-        return samples.astype(np.int64)
-
-
-def _require_clock(mhz: object) -> float:
-    if (
-        isinstance(mhz, bool)
-        or not isinstance(mhz, numbers.Real)
-        or not 0.001 <= float(mhz) <= 2000
-    ):
-        raise InputError(f"--clock-mhz {mhz!r} is out of range: it must be 0.001 to 2000")
-    return float(mhz)
