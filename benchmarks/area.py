@@ -101,15 +101,18 @@ def measure(run):
         )
 
 
-def print_table(results):
+def printed(results):
+    """The results, each shown as a row of a table when it comes."""
     print("| Matrix | Target | Core | LUTs | FFs | Block RAMs | MHz | Samples/clock | Msamples/s |")
     print("| --- | --- | --- |" + " --: |" * 6)
-    for run, size, rate, _ in results:
+    for result in results:
+        run, size, rate, _ = result
         mhz = "too big" if size.shortage else f"{size.fmax_mhz or 0:.0f}".lstrip("0")
         speed = f"{size.fmax_mhz * rate:,.{int(rate < 0.1)}f}" if size.fmax_mhz else ""
         core = ", ".join(filter(None, (run.arch, run.label)))
         cells = [f"`{run.spec}`", run.target, core, f"{size.luts:,}", f"{size.ffs:,}", size.brams]
-        print(f"| {' | '.join(map(str, [*cells, mhz, f'{rate:.3g}', speed]))} |")
+        print(f"| {' | '.join(map(str, [*cells, mhz, f'{rate:.3g}', speed]))} |", flush=True)
+        yield result
 
 
 def print_estimates(results):
@@ -150,9 +153,8 @@ def main(names):
     with ProcessPoolExecutor(2) as pool:
         pending = {name: pool.map(measure, SECTIONS[name]) for name in names}
         for name, section in pending.items():
-            results = list(section)
             print(f"\n{name}\n")
-            print_table(results)
+            results = list(printed(section))
             everything += results
             if name == "architectures":
                 plot(results)

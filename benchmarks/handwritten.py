@@ -19,6 +19,8 @@ def baseline(rows, columns, lanes=1):
     parameters = {"M": rows, "N": columns, "DEGREE": degree, "TAPS": f"{degree}'b{taps}"}
     parameters |= {"FIRST_COLUMN": f"{rows}'b{first}"} | ({"LANES": lanes} if lanes > 1 else {})
     for name, value in parameters.items():
-        text, count = re.subn(rf"(parameter .*\b{name} = )[\w']+,", rf"\g<1>{value},", text, count=1)
+        text, count = re.subn(
+            rf"(parameter .*\b{name} = )[\w']+,", rf"\g<1>{value},", text, count=1
+        )
         assert count == 1
     return text, top, Design(phi, lanes=lanes)
