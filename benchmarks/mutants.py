@@ -1,6 +1,7 @@
 """Small cores with one planted fault each, and replaying a stimulus on them. For mutation.py."""
 
 import json
+import re
 from functools import cache
 from typing import NamedTuple
 
@@ -32,10 +33,10 @@ CORES = [
     ("serial", "serial", "gold:m=3", 20, False, {}),
     ("serial", "serial", DEVORE, None, True, ROUNDED),
     ("adaptive", "ring", "pn:m=3,rows=4", None, True, ADAPTIVE),
-    ("adaptive", "serial", TERNARY, None, False, {**ADAPTIVE, "channels": 2}),
+    ("adaptive", "serial", TERNARY, None, True, {**ADAPTIVE, "channels": 2}),
     ("packets", "ring", "pn:m=3,rows=3", None, False, {**ROUNDED, "packets": True}),
     ("packets", "banked", TERNARY, None, False, {**ADAPTIVE, "packets": True, "channels": 2}),
-    ("channels", "banked", DEVORE, None, True, {"channels": 3}),
+    ("channels", "banked", DEVORE, None, False, {"channels": 3}),
     ("channels", "walsh", "gold:m=3", 16, False, {"channels": 2}),
     ("lanes", "walsh", "gold:m=3", 16, True, {"lanes": 2}),
     ("lanes", "walsh", "gold:m=3", 32, False, {"lanes": 4, "channels": 2}),
@@ -104,10 +105,13 @@ def mutants(design, count, seed):
     """The core as Yosys writes it, and then `count` copies with a fault each."""
     with tools.workspace() as folder:
         (folder / "core.v").write_text(to_verilog(design))
-        # A fault on a clock is no fault of the logic, and no synchronous model can hold it.
+        # No synchronous model can hold a fault on a clock, or on a RAM's asynchronous reset.
         tools.yosys(f"{LOAD}; mutate -list {2 * count + 8} -seed {seed} -o faults.ys", folder)
         listed = (folder / "faults.ys").read_text().splitlines()
-        faults = ["", *[line for line in listed if "CLK -portbit" not in line][:count]]
+        faults = [
+            "",
+            *[line for line in listed if not re.search("(CLK|ARST) -portbit", line)][:count],
+        ]
         script = [LOAD, "design -save good"]
         for k, fault in enumerate(faults):
             script += ["design -load good", fault, f"write_verilog -noattr {k}.v"]

@@ -60,6 +60,7 @@ def tally(index, total, seed):
                 print(f"{verdict}: {design.command()}: {mutant.fault}", file=sys.stderr)
             visible = visible or (mutant if by_baseline == "word" else None)
     assert visible is None or compare(design, good.verilog, visible.verilog) == "missed"
+    print(f"{design.command()}: {dict(counts)}", file=sys.stderr)
     return counts
 
 
