@@ -79,7 +79,7 @@ def compare(design, good, bad):
         claimed = [name for k, name in enumerate(registers, 1) if k not in withdrawn]
         while raised != 0:
             build(claimed, claimed)
-            raised, proved = run_abc("scorr; pdr -T 60", folder)
+            raised, proved = run_abc("scorr; pdr -T 120", folder)
             if raised is None:
                 return "equivalent" if proved else "undecided"
             if raised:

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from amaranth import Signal
 
+from circsense_hw import Sampler
 from circsense_hw.gateware.parts import lfsr
 from faults import plant
 
@@ -70,6 +71,19 @@ def lost_clock(top, m, core):
     m.d.sync += count.eq(count + 1)
     with m.If(count == 50):
         m.d.comb += [top.s_axis_tready.eq(0), core.i.valid.eq(0)]
+
+
+def test_a_frame_that_is_counted_out_while_its_last_word_waits_is_caught(cli, monkeypatch):
+    elaborate = Sampler.elaborate
+
+    def faulty(core, platform):
+        m = elaborate(core, platform)
+        m.d.comb += m.submodules.flow.delivered.eq(core.o.valid & core.o.payload.last)
+        return m
+
+    monkeypatch.setattr(Sampler, "elaborate", faulty)
+    cli("generate cyclic-devore:p=3,r=2 --arch serial -o core")
+    assert "s_axis_tready expected 0" in cli("check core --sim amaranth").out
 
 
 @pytest.mark.parametrize(

@@ -102,7 +102,14 @@ def _stall_until_full(
     driver.until(lambda: driver.model.full)
     own_delays = 2 * (timing.latency + timing.output_clocks) + min(timing.cycles_per_frame, 5000)
     driver.run(own_delays + 300)
-    driver.accept = 1.0
+    # The core is still full while each channel's last beat waits, and must not take it for gone.
+    for _ in range(design.channels):
+        driver.accept = 1.0
+        driver.until(lambda: driver.model.word and driver.model.word.last)
+        driver.accept = 0.0
+        driver.run(6)
+        driver.accept = 1.0
+        driver.run(1)
     driver.send()
 
 
