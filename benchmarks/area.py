@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
-from circsense import Design, matrix
+from circsense import Design, ToolError, matrix
 from circsense.design.estimates import PARTS, Estimate, estimate
 from circsense_hw import to_verilog
 from circsense_hw.toolchain import tools
@@ -101,11 +101,20 @@ def measure(run):
         )
 
 
+def attempt(run):
+    """None where a tool fails, so that one core does not cost the whole run."""
+    try:
+        return measure(run)
+    except ToolError as error:
+        print(f"{run.spec}, {run.arch}, {run.target}: {error}", file=sys.stderr)
+        return None
+
+
 def printed(results):
     """The results, each shown as a row of a table when it comes."""
     print("| Matrix | Target | Core | LUTs | FFs | Block RAMs | MHz | Samples/clock | Msamples/s |")
     print("| --- | --- | --- |" + " --: |" * 6)
-    for result in results:
+    for result in filter(None, results):
         run, size, rate, _ = result
         mhz = "too big" if size.shortage else f"{size.fmax_mhz or 0:.0f}".lstrip("0")
         speed = f"{size.fmax_mhz * rate:,.{int(rate < 0.1)}f}" if size.fmax_mhz else ""
@@ -136,7 +145,7 @@ def plot(results):
         rows = [matrix(spec).rows for spec in specs]
         for arch, colour in colours.items():
             if (specs[0], arch, target) in luts:
-                counts = [luts[spec, arch, target] for spec in specs]
+                counts = [luts.get((spec, arch, target), float("nan")) for spec in specs]
                 axes.loglog(rows, counts, "o-", color=colour, label=arch)
         axes.set(title=title, xlabel="rows M", ylabel="LUTs")
         axes.set_xticks(rows, map(str, rows))
@@ -151,7 +160,7 @@ def main(names):
         sys.exit(f"choose from {', '.join(SECTIONS)}")
     everything = []
     with ProcessPoolExecutor(2) as pool:
-        pending = {name: pool.map(measure, SECTIONS[name]) for name in names}
+        pending = {name: pool.map(attempt, SECTIONS[name]) for name in names}
         for name, section in pending.items():
             print(f"\n{name}\n")
             results = list(printed(section))

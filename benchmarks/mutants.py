@@ -105,12 +105,12 @@ def mutants(design, count, seed):
     """The core as Yosys writes it, and then `count` copies with a fault each."""
     with tools.workspace() as folder:
         (folder / "core.v").write_text(to_verilog(design))
-        # No synchronous model can hold a fault on a clock, or on a RAM's asynchronous reset.
+        # No synchronous model can hold a fault on a clock, and Yosys none on a read port's reset.
         tools.yosys(f"{LOAD}; mutate -list {2 * count + 8} -seed {seed} -o faults.ys", folder)
         listed = (folder / "faults.ys").read_text().splitlines()
         faults = [
             "",
-            *[line for line in listed if not re.search("(CLK|ARST) -portbit", line)][:count],
+            *[line for line in listed if not re.search("(CLK|RD_[AS]RST) -portbit", line)][:count],
         ]
         script = [LOAD, "design -save good"]
         for k, fault in enumerate(faults):
