@@ -84,6 +84,8 @@ def shell(tmp_path):
     (tmp_path / "bin").mkdir()
     environment = os.environ | verilator_environment(tmp_path / "bin")
     environment["PATH"] = os.pathsep.join([str(tmp_path / "bin"), tools.search_path()])
+    # FuseSoC would take Verilator's wrapper script, which breaks on a space in its path.
+    environment["VERILATOR"] = str(tmp_path / "bin" / "verilator")
 
     def run(*command, cwd=tmp_path):
         done = subprocess.run(
