@@ -45,6 +45,7 @@ def test_nothing_that_vendor_tools_reject_is_emitted(folders, name):
     assert not re.search(r"always *@ *\(?\*", code), "X from time zero in SystemVerilog"
     assert not re.search(r"\bcase[zx]?\b", code), "empty or incomplete case statements"
     assert not re.search(r"\[-1:0\]|\{ *\}|\b0'[bhd]", code), "zero-width signals"
+    assert not re.search(r"\\\S*\[", code), "a name that can be taken for a bit of a bus"
     assert not re.search(r"\b(assert|assume|src|top)\b", code)
     attributes = set(re.findall(r"\(\* (.*) \*\)\n *(\w+)", code))
     spellings = 'no_rw_check = 1, ramstyle = "no_rw_check", syn_ramstyle = "no_rw_check"'

@@ -59,6 +59,8 @@ def convert(top: Component, name: str) -> str:
         lambda found: found[0].replace(".", "__") + PART_SUFFIX,
         netlist,
     )
+    # Amaranth names an array's elements `bus[k]`. ABC9 so names the bits of `bus`, and then stops.
+    netlist = re.sub(r"(\\\S+)\[(\d+)\]", r"\1__\2", netlist)
     text = _OWN_ATTRIBUTES.sub("", _written_as_verilog(netlist))
     text = text.replace(f"(* {RAM_ATTRIBUTE} = 1 *)", _RAM_ATTRIBUTES)
     # Yosys writes a comparison of a bus with 0 as `!`, which linters take for a lost width.
