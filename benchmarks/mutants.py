@@ -106,7 +106,9 @@ def mutants(design, count, seed):
     with tools.workspace() as folder:
         (folder / "core.v").write_text(to_verilog(design))
         # No synchronous model can hold a fault on a clock, and Yosys none on a read port's reset.
-        tools.yosys(f"{LOAD}; mutate -list {2 * count + 8} -seed {seed} -o faults.ys", folder)
+        listing = f"mutate -list {2 * count + 8} -seed {seed} -o faults.ys"
+        tools.yosys(f"{LOAD}; {listing}; write_json good.json", folder)
+        good = json.loads((folder / "good.json").read_text())["modules"]["sampler"]
         listed = (folder / "faults.ys").read_text().splitlines()
         faults = [
             "",
@@ -114,7 +116,8 @@ def mutants(design, count, seed):
         ]
         script = [LOAD, "design -save good"]
         for k, fault in enumerate(faults):
-            script += ["design -load good", fault, f"write_verilog -noattr {k}.v"]
+            script += ["design -load good", fault, _initial_value(good, fault)]
+            script.append(f"write_verilog -noattr {k}.v")
             # The prover reads the same text as the simulator.
             script += ["design -reset", f"read_verilog {k}.v", PASSES, f"write_json {k}.json"]
         tools.yosys("\n".join(script), folder)
@@ -126,6 +129,18 @@ def mutants(design, count, seed):
             )
             for k, fault in enumerate(faults)
         ]
+
+
+def _initial_value(netlist, fault):
+    """The command that restores it: `mutate` drops it from a register whose output it breaks."""
+    if not (output := re.search(r"-cell (\S+) -port Q -portbit (\d+)", fault)):
+        return ""
+    net = netlist["cells"][output[1]]["connections"]["Q"][int(output[2])]
+    for wire in netlist["netnames"].values():
+        if net in wire["bits"] and "init" in wire["attributes"]:
+            value = wire["attributes"]["init"][::-1][wire["bits"].index(net)]
+            return f"setattr -set init 1'b{value} t:$dff %co:+[Q] w:$auto$mutate* %i"
+    return ""
 
 
 class Replayer:
