@@ -8,6 +8,7 @@ import pytest
 from circsense import Design, InputError, matrix
 from circsense.stimulus import scenes
 from circsense.stimulus.vectors import steps
+from circsense_sim.foreign import scenes as foreign_scenes
 
 
 @pytest.fixture(params=[("ring", 20_000), ("walsh", 20_000), ("serial", 1)])
@@ -73,3 +74,12 @@ def test_a_seed_repeats_the_stimulus():
 def test_a_check_past_the_limit_is_refused_at_once():
     with pytest.raises(InputError, match="fewer --columns"):
         scenes.build(Design(matrix("gold:m=10")))
+
+
+def test_a_foreign_sampler_gets_no_more_frames_for_having_more_channels():
+    def frames_sent(channels):
+        design = Design(matrix("devore:q=5,r=2"), channels=channels, output_bits=6, adaptive=True)
+        script = foreign_scenes.build(design, 16, seed=0, own=None)
+        return sum(len(scene.transfers) for scene in script) / (125 * channels)
+
+    assert frames_sent(64) <= frames_sent(8) <= frames_sent(1)

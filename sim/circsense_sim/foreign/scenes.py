@@ -54,13 +54,11 @@ def build(design: Design, width: int, *, seed: int, own: Frames | None) -> list[
     used = sum((1 << design.input_bits) - 1 << stride * lane for lane in range(design.lanes))
     scenes, sent = [], 0
     for name, batch, manner, reset in _outline(design, np.random.default_rng(seed), own):
-        # Every channel needs a frame.
-        whole = np.resize(batch, (len(batch) + -len(batch) % design.channels, batch.shape[1]))
-        values = bus_values(design, whole, width)
+        values = bus_values(design, batch, width)
         if name == _PADDING:
             values = [value & used | noise(width) & ~used for value in values]
-        scenes.append(Scene(name, values, beats(design, whole, sent), manner, reset))
-        sent = 0 if reset else sent + len(whole)
+        scenes.append(Scene(name, values, beats(design, batch, sent), manner, reset))
+        sent = 0 if reset else sent + len(batch)
     return scenes
 
 
@@ -71,7 +69,7 @@ def _outline(
     count = max(2, min(8, 1000 // (columns * design.channels)))
 
     def noise(count: int) -> Frames:
-        return frames.noise(design, count * design.channels, rng)
+        return frames.noise(design, count, rng)
 
     yield "random frames back to back", noise(count), plain, 0
     if own is not None:
@@ -79,10 +77,8 @@ def _outline(
     yield "impulses", frames.impulses(design, count, rng), plain, 0
     yield "extreme frames", frames.extremes(design, 2 * count, rng), plain, 0
     if design.adaptive:
-        # Less and less swing about a level, so that every shift comes up.
-        loud = noise(count)
-        drops = np.linspace(1, design.input_bits, len(loud)).astype(int)[:, None]
-        yield "quiet frames", loud[:, :1] + (loud - loud[:, :1] >> drops), plain, 0
+        shifts = -(-(design.max_shift + 1) // design.channels)
+        yield "frames of every size", frames.every_shift(design, max(count, shifts), rng), plain, 0
     yield "idle input and short back-pressure", noise(count), Manner(offer=0.7, accept=0.6), 0
     flood = min(_FLOOD_WORDS // rows + 3, _FLOOD_SAMPLES // columns) // design.channels
     stall = Manner(first_stall=framing.transfers + rows + 300)
