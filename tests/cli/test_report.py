@@ -146,7 +146,7 @@ def test_a_model_without_a_core_has_a_page_in_which_its_path_is_text(cli):
 def test_a_released_ring_is_not_said_to_hold_its_input_in_reset(page, root):
     folder = root / "tests/fixtures/format-1-folders/ring"
     html = report(folder, "old.html").path.read_text(encoding="utf-8")
-    assert "stays high during a reset" in html and "low during a reset" not in html
+    assert "may be high during a reset" in html and "low during a reset" not in html
 
 
 @pytest.mark.parametrize("spec", ["kasami:m=4", "cyclic-devore:p=5,r=2", "pn:m=2,rows=1"])

@@ -46,10 +46,12 @@ def datasheet(stored: StoredDesign, evidence: Evidence, trial: Trial | None) -> 
 def _rules(stored: StoredDesign) -> list[str]:
     design = stored.design
     rules = design.timing.sentences(design.sample_period)
-    if stored.format == 1 and not design.timing.startup:
-        older = (
-            "s_axis_tready stays high during a reset in this core from an earlier release, so "
-            "offer no sample then. Generating it again mends that."
-        )
-        return [older if rule.startswith(_RESET_RULE) else rule for rule in rules]
-    return rules
+    if stored.format > 1:
+        return rules
+    startup = design.timing.startup
+    after = f" It is low for {counted(startup, 'clock')} after one." * bool(startup)
+    older = (
+        "s_axis_tready may be high during a reset in this core from an earlier release, so offer "
+        f"no sample then; generating it again mends that.{after}"
+    )
+    return [older if rule.startswith(_RESET_RULE) else rule for rule in rules]

@@ -5,7 +5,7 @@ import shlex
 from functools import cache
 from importlib.metadata import version
 
-from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined, select_autoescape
+from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
 from circsense import Design
 from circsense.design.ports import ports, reset_name
@@ -15,7 +15,6 @@ from circsense.design.ports import ports, reset_name
 def _environment(package: str) -> Environment:
     environment = Environment(
         loader=ChoiceLoader([PackageLoader(package), PackageLoader("circsense_constraints", ".")]),
-        autoescape=select_autoescape(["html.j2"]),
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,

@@ -13,6 +13,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from circsense import ToolError
+from circsense.common.wording import extra_hint
 
 from .process import supervise
 
@@ -25,7 +26,7 @@ def search_path() -> str:
 
 
 def install_hint(extra: str) -> str:
-    hint = f'install the `{extra}` extra: `pip install ".[{extra}]"` in the circsense checkout'
+    hint = extra_hint(extra)
     if (sys.platform, platform.machine()) in (("linux", "aarch64"), ("darwin", "x86_64")):
         hint += " (docs/verification.md lists the tools that it lacks on this platform)"
     return hint

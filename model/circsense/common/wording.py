@@ -12,6 +12,10 @@ def counted(number: int, noun: str, plural: str = "") -> str:
     return f"{number} {noun if number == 1 else plural or noun + 's'}"
 
 
+def extra_hint(extra: str) -> str:
+    return f'install the `{extra}` extra: `pip install ".[{extra}]"` in the circsense checkout'
+
+
 def listed(items: Iterable[object], conjunction: str = "or") -> str:
     """Items as a sentence has them.
 

@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import Any
 
+from ..common.wording import extra_hint
 from .source import Source
 
 
@@ -10,6 +11,4 @@ def library(name: str, source: Source) -> Any:
     try:
         return import_module(name)
     except ImportError:
-        raise source.error(
-            f"reading it needs the package {name}; run `pip install 'circsense[captures]'`"
-        ) from None
+        raise source.error(f"reading it needs {name}; {extra_hint('captures')}") from None

@@ -66,7 +66,7 @@ def test_wfdb_is_given_only_plain_local_paths(tmp_path, monkeypatch):
 def test_a_missing_library_names_its_extra(tmp_path, monkeypatch):
     path = write_wfdb(tmp_path)
     monkeypatch.setitem(sys.modules, "wfdb", None)
-    with pytest.raises(InputError, match=r"circsense\[captures\]"):
+    with pytest.raises(InputError, match=r"`captures` extra"):
         read_signal(path, channel=0)
 
 

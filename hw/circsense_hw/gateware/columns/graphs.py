@@ -10,7 +10,7 @@ from circsense.matrices.cyclic_devore import CyclicDevore
 from circsense.matrices.graph import GraphMatrix
 
 from ..parts.counter import counter
-from ..parts.logic import delayed, equals, lookup, named, one_hot_select, times
+from ..parts.logic import delayed, lookup, named, one_hot_select, times
 from .entries import Entries
 from .signs import sign_columns
 from .walks import CyclicWalk, PolynomialWalk, Walk
@@ -121,7 +121,7 @@ class CyclicColumns(Component):
         width, values = len(lanes.group), lanes.values.as_value()
         for k, bit in enumerate(lanes.group):
             values = named(m, Mux(bit, values.rotate_left(width << k), values), f"rotated{k}")
-        places = (equals(values.word_select(g, width), y) for g in range(p) for y in range(p))
+        places = (values.word_select(g, width) == y for g in range(p) for y in range(p))
         ones = named(m, Cat(places), "ones")
         # A value below the offset has wrapped round modulo p: it belongs to the next group.
         wrapped = named(m, lookup([(1 << b) - 1 for b in range(p)], lanes.offset, p), "wrapped")

@@ -10,7 +10,7 @@ from circsense.matrices.graph import GraphMatrix
 
 from ..columns.graphs import GraphLanes
 from ..parts.counter import Counter, counter
-from ..parts.logic import add_with_carry, delayed, equals, named, one_hot_select
+from ..parts.logic import add_with_carry, delayed, named, one_hot_select
 from ..parts.ram import Results, ram
 from .base import Engine
 
@@ -131,7 +131,7 @@ class Banked(Engine):
         """Row t is at address t mod q of bank (t − turns) div q, both taken round the ring."""
         address = counter(m, "address", q, self.fetch.read)
         bank = Signal(q, init=1 << (-1 - turns) % (q * q) // q)  # one-hot, that of the last row
-        with m.If(self.fetch.read & equals(address.value, turns % q)):
+        with m.If(self.fetch.read & (address.value == turns % q)):
             m.d.sync += bank.eq(bank.rotate_left(1))
         m.d.comb += results.read_address.eq(Cat(address.value, self.fetch.channel))
         words = (results.read_data.word_select(x, self.width) for x in range(q))

@@ -7,7 +7,7 @@ from circsense import Design
 from ..parts.counter import counter
 from ..parts.hadamard import HadamardTransform
 from ..parts.lfsr import Rotation
-from ..parts.logic import add_with_carry, delayed, equals, named, twice_delayed
+from ..parts.logic import add_with_carry, delayed, named, twice_delayed
 from ..parts.ram import ram, rom
 from .blocks import BlockEngine
 
@@ -69,7 +69,7 @@ class Walsh(BlockEngine):
             taps = rom(m, "mask_taps", self.mask_taps(bits), bits, bins.value[: matrix.m])
             negate = named(m, ~(taps & delayed(m, block.value, "mask_seed")).xor(), "negate")
             final = twice_delayed(m, block.last, "final")
-            first = delayed(m, equals(block.value, 0), "first")
+            first = delayed(m, block.value == 0, "first")
             write, read = ram(m, "sums", self.width, self._size)
             m.d.comb += [read.addr.eq(bins.value), write.addr.eq(address), write.en.eq(valid)]
             m.d.comb += write.data.eq(results.write_data)

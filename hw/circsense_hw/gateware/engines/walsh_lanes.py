@@ -6,7 +6,7 @@ from circsense import Design
 
 from ..parts.counter import Counter, counter
 from ..parts.lfsr import rotation_addresses
-from ..parts.logic import add_with_carry, delays, each, equals, held, selected
+from ..parts.logic import add_with_carry, delayed, delays, each, held, selected, twice_delayed
 from ..parts.parallel_hadamard import ParallelHadamard
 from ..parts.ram import ram, rom
 from ..parts.shuffle import Shuffle
@@ -54,10 +54,10 @@ class WalshLanes(BlockEngine):
             for start in range(0, len(ordered), lanes)
         ]
         row = rom(m, "mask_taps", table, lanes * bits, step[: self.steps.bit_length() - 1])
-        seed = delays(m, block.value, 1, "mask_seed")[1]
+        seed = delayed(m, block.value, "mask_seed")
         # A bit of 1 is the entry +1, but the transform gives it the sign −1.
         negations = Cat(~(row.word_select(lane, bits) & seed).xor() for lane in range(lanes))
-        return delays(m, negations, 1, "negate")[1]
+        return delayed(m, negations, "negate")
 
     def _accumulate(self, m: Module) -> None:
         """Four stages: look the signs up, fetch the sums so far, sign the new terms, add."""
@@ -66,7 +66,7 @@ class WalshLanes(BlockEngine):
         block = counter(m, "block", self.matrix.blocks, transform.o_valid & step.last)
         valid = delays(m, transform.o_valid, _ADDING, "valid", reset=True)
         address = delays(m, step.value, _ADDING, "address")
-        first = delays(m, equals(block.value, 0), 3, "first")
+        first = delays(m, block.value == 0, 3, "first")
         negate = self._negations(m, step.value, block)
         totals = Signal(lanes * self.width, reset_less=True)
 
@@ -81,12 +81,12 @@ class WalshLanes(BlockEngine):
             write, read = ram(m, "sums", len(totals), self._size)
             m.d.comb += [write.en.eq(valid[4]), write.addr.eq(address[4]), write.data.eq(totals)]
             m.d.comb += read.addr.eq(address[1])
-            so_far = delays(m, Mux(first[2], 0, read.data), 1, "so_far")[1]
+            so_far = delayed(m, Mux(first[2], 0, read.data), "so_far")
 
-        carry, added = delays(m, negate, 1, "carry")[1], []
+        carry, added = delayed(m, negate, "carry"), []
         for lane, bin_ in enumerate(transform.o):
-            term = self.widened(delays(m, bin_, 2, f"bin{lane}_")[2], invert=negate[lane])
-            term = delays(m, term, 1, f"term{lane}_")[1]
+            term = self.widened(twice_delayed(m, bin_, f"bin{lane}_"), invert=negate[lane])
+            term = delayed(m, term, f"term{lane}")
             added.append(add_with_carry(so_far.word_select(lane, self.width), term, carry[lane]))
         with m.If(valid[3]):
             m.d.sync += totals.eq(Cat(added))

@@ -13,11 +13,6 @@ def parity(value: Value, mask: int) -> Value:
     return Cat(bits).xor() if len(bits) > 1 else bits[0] if bits else Const(0, 1)
 
 
-def equals(value: Value, constant: int) -> Value:
-    """`==`, except that Yosys would write a test for 0 as a `!` on a bus, which lint rejects."""
-    return value == constant if constant else ~value.any()
-
-
 def times(value: Value, factor: int) -> Value:
     """A product by a constant as shifts and adds, so that it claims no multiplier block."""
     shifts = [k for k in range(factor.bit_length()) if factor >> k & 1]
