@@ -1,13 +1,13 @@
 """Choosing an architecture, and refusing what cannot be built."""
 
 import warnings
+from collections.abc import Iterable
 from dataclasses import replace
 
 from ..common.errors import InputError, require_choice
-from ..common.limits import MAX_FIFO, MAX_LANE_BLOCK
+from ..common.limits import MAX_FIFO
 from ..common.wording import counted, listed
 from ..matrices import Matrix
-from ..matrices.code import CodeMatrix
 from ..matrices.table import TableMatrix
 from .architectures import ARCHITECTURES, suitable
 from .estimates import estimate, rough_size
@@ -15,41 +15,22 @@ from .pipeline import Pipeline
 from .timing import Timing
 
 MODEL_ONLY = "none"  # the architecture of a matrix file that no core computes
-LANES = (1, 2, 4, 8, 16)
 
 # `auto` weighs the architectures whose rate is at least this share of the fastest one's.
 _FULL_RATE = 0.85
 
 
-def require_lanes(matrix: Matrix, channels: int, lanes: int) -> None:
-    if fault := _lanes_fault(matrix, channels, lanes):
-        sound = [p for p in LANES if not _lanes_fault(matrix, channels, p)]
-        nearest = min(sound, key=lambda p: max(p / lanes, lanes / p))
+def require_hardware(matrix: Matrix) -> None:
+    if suitable(matrix):
+        return
+    if isinstance(matrix, TableMatrix):
         raise InputError(
-            f"--lanes {lanes} {fault}; the nearest that can be built is --lanes {nearest}"
+            "only a matrix file of −1, 0 and 1 that fits a ROM gets a core; leave out --arch"
         )
-
-
-def _lanes_fault(matrix: Matrix, channels: int, lanes: int) -> str | None:
-    rows, columns = matrix.shape
-    if lanes == 1:
-        return None
-    if lanes not in LANES:
-        return f"is not {listed(LANES)}"
-    if not isinstance(matrix, CodeMatrix):
-        return "needs the walsh architecture, and so a pn, bch, kasami or gold matrix"
-    if lanes % channels:
-        return f"is not a multiple of the {channels} channels"
-    if lanes * rows > columns:
-        return (
-            f"is more than N/M = {columns / rows:.3g}, so the output could not keep up "
-            f"(it takes at least {lanes * rows} columns)"
-        )
-    if columns * channels % lanes:
-        return f"does not divide a frame's {columns * channels} samples"
-    if channels << matrix.m > MAX_LANE_BLOCK:
-        return f"is past the limit of {MAX_LANE_BLOCK} samples in a block of all channels"
-    return None
+    raise InputError(
+        f"{matrix.family} is model only and has no hardware; "
+        "`circsense plan --columns N` lists the matrices that have"
+    )
 
 
 def timings(pipeline: Pipeline) -> dict[str, Timing]:
@@ -58,29 +39,25 @@ def timings(pipeline: Pipeline) -> dict[str, Timing]:
     return {name: ARCHITECTURES[name].timing(pipeline) for name in names}
 
 
+def fitting(pipeline: Pipeline, names: Iterable[str], target: str) -> list[str]:
+    """Those of the architectures that should fit the part."""
+    return [name for name in names if estimate(pipeline, name, target).share <= 1]
+
+
 def choose(pipeline: Pipeline, wanted: str, target: str | None = None) -> str:
     """Check that `wanted` can be built, or choose for "auto"."""
     matrix = pipeline.matrix
     if isinstance(matrix, TableMatrix) and wanted in ("auto", MODEL_ONLY) and not suitable(matrix):
         return MODEL_ONLY
     require_choice("architecture", wanted, ["auto", *ARCHITECTURES])
-    if not (offered := timings(pipeline)):
-        if isinstance(matrix, TableMatrix):
-            raise InputError(
-                "only a matrix file of −1, 0 and 1 that fits a ROM gets a core; leave out --arch"
-            )
-        raise InputError(
-            f"{matrix.family} is model only and has no hardware; "
-            "`circsense plan --columns N` lists the matrices that have"
-        )
+    require_hardware(matrix)
+    offered = timings(pipeline)
     if wanted != "auto" and wanted not in offered:
         raise InputError(f"--arch {wanted} {_fault(wanted, pipeline)}; use {' or '.join(offered)}")
     names = _keeping_up(pipeline, offered, list(offered) if wanted == "auto" else [wanted])
     if target is not None:
-        shares = {name: estimate(pipeline, name, target).share for name in names}
-        names = [name for name in names if shares[name] <= 1] or [
-            min(names, key=shares.__getitem__)
-        ]
+        nearest = min(names, key=lambda name: estimate(pipeline, name, target).share)
+        names = fitting(pipeline, names, target) or [nearest]
     if pipeline.sample_period is None:
         fastest = max(offered[name].samples_per_clock for name in names)
         names = [name for name in names if offered[name].samples_per_clock >= _FULL_RATE * fastest]
@@ -91,7 +68,7 @@ def warn_of_choice(pipeline: Pipeline, arch: str, target: str | None) -> None:
     """Of a core that can be built, but will not do what was asked of it."""
     offered = timings(pipeline)
     if target is not None and (size := estimate(pipeline, arch, target)).share > 1:
-        others = [name for name in offered if estimate(pipeline, name, target).share <= 1]
+        others = fitting(pipeline, offered, target)
         mend = f"--arch {listed(others)} should" if others else "a matrix with fewer rows may"
         warnings.warn(f"{arch} will probably not fit {target}: {size}; {mend}", stacklevel=3)
     timing = offered[arch]

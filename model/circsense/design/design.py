@@ -13,10 +13,11 @@ from ..matrices import Matrix
 from . import packets, record
 from .architectures import ARCHITECTURES
 from .arguments import require_clock, require_frames, require_narrowing
-from .choice import MODEL_ONLY, choose, require_lanes
+from .choice import MODEL_ONLY, choose, require_hardware
 from .command import DEFAULT_CLOCK_MHZ, generate_command
 from .estimates import PARTS
 from .identifiers import require_module_name
+from .lanes import require_lanes
 from .pipeline import Pipeline
 from .timing import Timing
 from .words import least_shifts, round_half_up, signed_bits, value_range
@@ -57,7 +58,7 @@ class Design:
         example = "a matrix, such as circsense.matrix('kasami:m=6')"
         self.matrix = require_type("a Design's first argument", matrix, Matrix, example)  # type: ignore[type-abstract]
         if matrix.dtype.kind != "i":
-            choose(Pipeline(matrix=matrix), arch)
+            require_hardware(matrix)
         self.name = require_module_name(name)
         self.reset = require_choice("reset polarity", reset, ["high", "low"])
         self.input_bits = require_range("--input-bits", input_bits, 1, MAX_INPUT_BITS)

@@ -14,9 +14,9 @@ class Pipeline:
     """
 
     matrix: Matrix
-    input_bits: int = 12
-    sum_bits: int = 20
-    word_bits: int = 20
+    input_bits: int
+    sum_bits: int
+    word_bits: int
     channels: int = 1
     lanes: int = 1
     rounded: bool = False

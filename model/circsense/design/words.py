@@ -34,6 +34,11 @@ def round_half_up(values: Words, shift: int) -> Words:
     return (values + (1 << shift >> 1)) >> shift
 
 
+def with_level(weights: Words) -> Words:
+    """A row's weights in Φ(x − x[0]), where x[0] has the one that brings their sum to 0."""
+    return np.concatenate([weights[:1] - weights.sum(), weights[1:]])
+
+
 def least_shifts(sums: Words, bits: int) -> Words:
     """For each row of `sums`, the least shift that takes all of it into `bits` signed bits."""
     excess = np.bitwise_or.reduce(sums ^ (sums >> 63), axis=-1) >> bits - 1

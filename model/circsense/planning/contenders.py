@@ -7,10 +7,10 @@ from ..common.errors import InputError
 from ..common.limits import MAX_DEGREE
 from ..common.wording import counted
 from ..design.packets import PacketFormat
-from ..matrices import Matrix, restore
+from ..matrices import Matrix
 from .front_end import FrontEnd
 from .request import Request
-from .search import distinct, fitting, weigh
+from .search import built, distinct, fitting, weigh
 
 _NARROWEST = 4
 _LIKELY_BITS = 7
@@ -91,7 +91,7 @@ def _filling(request: Request, budget: Budget) -> list[Contender]:
     ]
     found = []
     for spec in distinct(iter(specs), columns):
-        phi = restore(spec, columns, request.scramble, weigh(spec, columns).polynomials)
+        phi = built(spec, columns, request.scramble)
         found.append(Contender(phi, budget.bits(phi.rows)))
     # Of those so small that they leave bits unspent, only the largest few can win.
     roomy = sorted((c for c in found if budget.holds(c.matrix.rows, c.bits + 1)), key=_rows)

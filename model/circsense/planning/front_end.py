@@ -7,8 +7,9 @@ from typing import Any
 from ..common.errors import InputError, require_choice, require_flag, require_range
 from ..common.limits import MAX_CHANNELS, MAX_INPUT_BITS, MAX_SAMPLE_PERIOD
 from ..common.wording import listed
-from ..design.choice import LANES, choose, require_lanes, timings
+from ..design.choice import choose, fitting, timings
 from ..design.estimates import PARTS, estimate
+from ..design.lanes import LANES, require_lanes
 from ..design.pipeline import Pipeline
 from ..matrices import Matrix
 
@@ -92,4 +93,4 @@ class FrontEnd:
             choose(pipeline, arch)
         except InputError:
             return False
-        return self.target is None or estimate(pipeline, arch, self.target).share <= 1
+        return self.target is None or bool(fitting(pipeline, [arch], self.target))

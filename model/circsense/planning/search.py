@@ -9,7 +9,7 @@ import numpy as np
 
 from ..analysis.coherence import Coherence, guaranteed_sparsity
 from ..common.limits import MAX_ROWS
-from ..matrices import FAMILIES, matrix, restore
+from ..matrices import FAMILIES, Matrix, matrix, restore
 
 _COMPARED_ENTRIES = 1 << 22
 
@@ -45,6 +45,11 @@ def weigh(spec: str, columns: int) -> _Merit:
     return _Merit(phi.rows, mu, guaranteed_sparsity(phi, mu), phi.polynomials)
 
 
+def built(spec: str, columns: int, scramble: bool) -> Matrix:
+    """From the polynomials that weighing it has found."""
+    return restore(spec, columns, scramble, weigh(spec, columns).polynomials)
+
+
 def fitting(columns: int, budget: int, sparsity: int) -> Iterator[str]:
     for family in FAMILIES.values():
         for spec in family.planning_specs(columns, min(budget, MAX_ROWS)):
@@ -62,7 +67,7 @@ def distinct(specs: Iterator[str], columns: int) -> list[str]:
     @cache
     def fingerprint(spec: str) -> int:
         # All columns if they are few. Different constructions differ in most, so a sample serves.
-        phi = restore(spec, columns, False, weigh(spec, columns).polynomials)
+        phi = built(spec, columns, False)
         count = min(columns, _COMPARED_ENTRIES // phi.rows)
         chosen = np.random.default_rng(0).choice(columns, count, replace=False)
         return hash(phi.take(chosen).tobytes())

@@ -6,11 +6,11 @@ from dataclasses import replace
 from ..common.arrays import Words
 from ..common.progress import tracked
 from ..common.workers import mapped
-from ..matrices import Matrix, restore
+from ..matrices import Matrix
 from .candidate import Candidate, describe, model_of
 from .request import Request
 from .samples import padded, stretches
-from .search import distinct, fitting, weigh
+from .search import built, distinct, fitting
 from .trial import Trial
 
 _TRIED_FRAMES, _TRIED_SAMPLES = 4, 1024
@@ -21,7 +21,7 @@ def shortlist(request: Request, columns: int) -> list[Candidate]:
     specs = distinct(fitting(columns, request.max_rows or columns - 1, request.sparsity), columns)
     found: dict[Matrix, Candidate] = {}
     for spec in tracked(specs, "matrix", request.progress):
-        phi = restore(spec, columns, request.scramble, weigh(spec, columns).polynomials)
+        phi = built(spec, columns, request.scramble)
         if candidate := describe(phi, request.front):
             found[phi] = candidate
     if request.given and (candidate := describe(request.given, request.front, given=True)):

@@ -44,7 +44,7 @@ class Attempt:
             result = self._minimise(system, target, math.hypot(rounding, stated), allowed)
         else:
             result = GREEDY[self.decoder](system.dictionary, target, self.limit, noise=allowed)
-        if self.noise and (self.decoder != "l1" or self._identity):
+        if self.noise and (self.decoder != "l1" or self.basis.is_identity):
             # The norm of so few random errors is often above its mean, but seldom by this much.
             seldom = allowed * (1 + 4 / math.sqrt(max(system.count, 1)))
             result = self._significant(system, target, result, reading.variance)
@@ -53,7 +53,8 @@ class Attempt:
         nonzeros = int(np.count_nonzero(sizes > _NEGLIGIBLE * sizes.max()))
         x = system.samples(result.x, reading.y)
         # M/2 columns seldom fit exactly by chance, nor do whole numbers; within noise, M/3.
-        whole = self._identity and not allowed and np.abs(x - np.round(x)).max() < _NEGLIGIBLE
+        off_whole = np.abs(x - np.round(x)).max()
+        whole = self.basis.is_identity and not allowed and off_whole < _NEGLIGIBLE
         few = max(system.count // (3 if allowed else 2), 1)
         vouched = nonzeros <= few or (whole and nonzeros < holdout.rank)
         return Fit(
@@ -64,10 +65,6 @@ class Attempt:
             choices=_log_choices(system.columns, nonzeros) if vouched else None,
         )
 
-    @property
-    def _identity(self) -> bool:
-        return type(self.basis) is Basis
-
     def _minimise(self, system: System, target: Array, noise: float, allowed: float) -> Recovery:
         # Only in the identity basis are whole-numbered samples exactly sparse, which repays HiGHS.
         result = basis_pursuit(
@@ -75,7 +72,7 @@ class Attempt:
             target,
             noise=_L1_NOISE_SHARE * noise,
             weights=system.costs,
-            solver=None if self._identity else "spgl1",
+            solver=None if self.basis.is_identity else "spgl1",
         )
         if self.limit is None:
             return replace(result, converged=result.converged or result.residual <= noise)
@@ -110,7 +107,7 @@ class Attempt:
 
     def _sample_noise(self, matrix: Matrix, target: Array) -> float:
         """What rounding to whole samples adds to y: in a basis, x is sparse only up to that."""
-        if self._identity:
+        if self.basis.is_identity:
             return 0.0
         typical = matrix.norm * math.sqrt(matrix.columns / 12)
         return min(typical, _MAX_SAMPLE_NOISE * float(np.linalg.norm(target)))

@@ -20,6 +20,10 @@ class Basis:
     def __init__(self, length: int) -> None:
         self.length = self.size = length
 
+    @property
+    def is_identity(self) -> bool:
+        return type(self) is Basis
+
     def synthesize(self, coefficients: Array) -> Array:
         return coefficients
 

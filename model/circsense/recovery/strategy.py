@@ -36,7 +36,6 @@ class SparseMethod:
     ) -> None:
         self._matrix = matrix
         self._basis = make_basis(basis, matrix.columns)
-        self._identity = basis == "identity"
         self._most = most_columns(*matrix.shape)
         if sparsity is not None:
             require_range("--sparsity", sparsity, 1, self._most)
@@ -53,7 +52,7 @@ class SparseMethod:
         vouched: list[_Tried] = []
         for decoder in self._decoders:
             # Spikes may stand on zero or on an offset. The guarantees are for zero.
-            for free_level in (False, True) if self._identity else (True,):
+            for free_level in (False, True) if self._basis.is_identity else (True,):
                 attempt = self._plan(decoder, free_level, reading)
                 last = _Tried(attempt, self._run(attempt, reading, holdout, trial=False))
                 if last.fit.converged and last.fit.choices is not None:

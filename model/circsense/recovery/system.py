@@ -55,7 +55,7 @@ class System(Dictionary):
     @cached_property
     def costs(self) -> Array | None:
         """The weights of the ℓ1 norm. Without them it would favour a matrix file's long columns."""
-        if type(self._basis) is Basis and isinstance(self._matrix, TableMatrix):
+        if self._basis.is_identity and isinstance(self._matrix, TableMatrix):
             return np.where(
                 self.norms > 1e-9 * self._matrix.norm, self.norms, self._matrix.norm or 1
             )
@@ -80,13 +80,13 @@ class System(Dictionary):
         return self._basis.adjoint(self._matrix.adjoint(words))
 
     def take(self, indices: Array) -> Array:
-        if type(self._basis) is not Basis:
+        if not self._basis.is_identity:
             return super().take(indices)
         return self.condition(self._matrix.take(indices))
 
     @cached_property
     def norms(self) -> Array:
-        if type(self._basis) is not Basis or isinstance(self._matrix, TableMatrix):
+        if not self._basis.is_identity or isinstance(self._matrix, TableMatrix):
             return super().norms
         # P changes all of Φ's columns about alike, and the norms only rank them.
         return np.broadcast_to(self._matrix.norm, self.columns)

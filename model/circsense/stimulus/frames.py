@@ -7,6 +7,7 @@ import numpy as np
 
 from ..common.arrays import Words
 from ..design import Design
+from ..design.words import with_level
 
 Frames = Words
 
@@ -28,9 +29,7 @@ def impulses(design: Design, count: int, rng: np.random.Generator) -> Frames:
 def _weights(design: Design, row: int) -> Frames:
     """What each sample counts for in a row's sum."""
     weights = design.matrix.adjoint(np.arange(design.matrix.rows) == row)
-    if design.adaptive:
-        weights[0] -= weights.sum()
-    return weights
+    return with_level(weights) if design.adaptive else weights
 
 
 def extremes(design: Design, count: int, rng: np.random.Generator) -> Frames:

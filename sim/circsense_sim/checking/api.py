@@ -1,7 +1,6 @@
 """`check`: from a folder and options to results, which are also kept."""
 
 from collections.abc import Callable
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +11,7 @@ from circsense.common.errors import require_choice, require_flag, require_path, 
 from circsense.common.wording import listed
 from circsense.files import read_frames
 from circsense.files.atomic import require_output
+from circsense.files.request import Channels, Location
 from circsense.stimulus.frames import Frames
 from circsense.storage import records
 from circsense.storage.stored import StoredDesign
@@ -23,15 +23,13 @@ from ..results.junit import record_refusal, write_junit
 from ..results.outcome import CheckResult, Outcome
 from .selection import Selection
 
-Location = str | PathLike[str]
-
 
 def check(
     folder: Location,
     *,
     sim: str | None = None,
     input: Location | None = None,
-    channel: Any = None,
+    channel: Channels = None,
     scale: float | None = None,
     dtype: str | None = None,
     seed: int = 0,
@@ -68,11 +66,11 @@ def check(
         stored = StoredDesign.load(folder)
         signal_path = None if input is None else require_path("--input", input)
         top = stored.design.name if top is None else top
+        if sim is not None:
+            require_choice("--sim", sim, ["amaranth", *HDL_SIMULATORS])
         selection = Selection(
             stored=stored,
-            sim=None
-            if sim is None
-            else require_choice("--sim", sim, ["amaranth", *HDL_SIMULATORS]),
+            sim=sim,
             seed=require_range("--seed", seed, 0, (1 << 63) - 1),
             waves=stored.folder / records.FOLDER if require_flag("waves", waves) else None,
             netlist=require_flag("netlist", netlist),

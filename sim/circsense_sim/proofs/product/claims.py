@@ -6,13 +6,14 @@ from pathlib import Path
 from circsense import Design, InputError, ToolError
 from circsense.design.ports import ports
 from circsense.stimulus import scenes
+from circsense.stimulus.vectors import OUTPUTS
 
 from ...foreign.rtl import Rtl
 from ...results.outcome import Outcome
 from .limits import require_size
 from .proof import Proof
 from .solver import require_solver
-from .subject import OUTPUTS, Subject
+from .subject import Subject
 
 _SCHEDULE_CLOCKS = 8000  # short frames are repeated until the stimulus is about this long
 _ONLY_SIMULATED = "the fault is in what only a simulator reads: see its `ifdef and translate_off"
@@ -94,9 +95,9 @@ def _claims(proof: Proof) -> dict[str, str]:
             f"{design.output_bits} bits, each word is its sum so shifted, and the level is x[0]"
         )
     if design.packets:
+        rest = "left to simulation" if proof.vectors is None else "see formal-tlast"
         claims["packets"] = (
             f"{proved}: whatever the words, each packet has its header, those words and their "
-            f"CRC\n  left to simulation: sequence numbers above "
-            f"{proof.judge.longest // design.channels}"
+            f"CRC\n  sequence numbers above {proof.judge.longest // design.channels}: {rest}"
         )
     return claims

@@ -11,6 +11,7 @@ from circsense import Design
 from circsense.design import packets
 from circsense.design.ports import USER_SHIFT_BITS
 
+from ...foreign.transfers import Framing
 from ..symbolic.bits import Bit, Gate, settled
 from ..symbolic.words import Value, bits_of
 from .subject import Subject
@@ -37,7 +38,7 @@ def fields_of(design: Design, subject: Subject, run: Run) -> Fields:
                 _require(seen, bits_of(number, width), f"{subject.port(ours)} of beat {k}", ours)
 
     data, last, user, channel = zip(*run.beats, strict=True)
-    beats = design.pipeline.packet.size if design.pipeline.packet else design.matrix.rows
+    beats = Framing.of(design).beats
     require("m_axis_tlast", last, [0] * (beats - 1) + [1])
     words = [bits_of(value, subject.width("m_axis_tdata")) for value in data]
     if design.packets:

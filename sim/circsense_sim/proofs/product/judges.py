@@ -10,6 +10,7 @@ from circsense import Design
 from circsense.common.arrays import Words
 from circsense.common.wording import counted
 from circsense.design.ports import beats
+from circsense.design.words import with_level
 
 from ...foreign.transfers import word_bits, words_are_signed
 from ..symbolic.bits import Bit
@@ -41,9 +42,7 @@ class ForEveryInput:
     def weights(self, row: int) -> Words:
         """Of a frame's samples in a row's exact sum."""
         weights = self._dense[row].astype(np.int64)
-        if self._design.adaptive:
-            weights[0] -= weights.sum()
-        return weights
+        return with_level(weights) if self._design.adaptive else weights
 
     def __call__(self, run: Run, here: Here) -> None:
         design, width = self._design, self._subject.width("m_axis_tdata")

@@ -9,7 +9,7 @@ from circsense.common.wording import counted
 from circsense.stimulus.vectors import Vectors
 
 from ...foreign.pacing import design_patience
-from ...foreign.transfers import lane_stride
+from ...foreign.transfers import Framing, lane_stride
 from . import refutation, schedules
 from .bench import Bench, collector_paused
 from .blame import cause_of
@@ -31,10 +31,10 @@ class Proof:
     patience: int | None = None
 
     def __post_init__(self) -> None:
-        design, subject, packet = self.design, self.subject, self.design.pipeline.packet
+        design, subject = self.design, self.subject
         port = f"{subject.port('s_axis_tdata')} of {subject.rtl.top}"
         traffic = Traffic(
-            beats=packet.size if packet else design.matrix.rows,
+            beats=Framing.of(design).beats,
             columns=design.matrix.columns,
             input_bits=design.input_bits,
             domain=design.input_range,

@@ -8,12 +8,13 @@ from typing import NamedTuple
 from circsense import Design, ToolError
 from circsense.common.arrays import Words
 from circsense.files.writer import write_rows
+from circsense.stimulus.vectors import OUTPUTS
 
 from ...foreign.harness import harness
 from .bench import Bench, Enough
 from .judges import ForTheseSamples
 from .schedules import Schedule
-from .subject import INPUTS, OUTPUTS
+from .subject import INPUTS
 from .traffic import Doubt
 
 _BUDGET = 150_000_000  # cells times clocks, for each of the two searches

@@ -22,7 +22,7 @@ _SHORT_PROOF_CLOCKS = 4000
 def replay(vectors: Vectors, bench: Bench, *, timed: bool = True) -> None:
     """A generated core's stimulus. With `timed`, its handshakes must be the cycle model's."""
     columns = [vectors.column(name) for name in _COLUMNS]
-    for start in tracked(range(0, len(columns[0]), _CHUNK), "thousand steps", True):
+    for start in tracked(range(0, len(columns[0]), _CHUNK), "thousand steps"):
         chunk = (column[start : start + _CHUNK].tolist() for column in columns)
         for left, reset, offer, accept, ready, valid in zip(*chunk, strict=True):
             while left:
@@ -70,7 +70,7 @@ class Partner:
         scenes.append(partial(self._cut, traffic.transfers, traffic.beats // 2))
         for _ in range(share - 1):
             scenes.append(partial(self._cut, self._random.randrange(2 * traffic.transfers), 0))
-        for scene in tracked([*scenes, self._silence], "scenes", True):
+        for scene in tracked([*scenes, self._silence], "scenes"):
             scene()
 
     def _reset(self, clocks: int = 1) -> None:

@@ -25,9 +25,8 @@ class Solver:
     def never(self, queries: Iterable[Query], seconds: int) -> bool:
         """Whether it can show that none of them can hold."""
         scripts = {query.script() for query in queries} - self._impossible
-        if scripts and _ask("\n(reset)\n".join(scripts), seconds).split() != ["unsat"] * len(
-            scripts
-        ):
+        answers = _ask("\n(reset)\n".join(scripts), seconds).split() if scripts else []
+        if answers != ["unsat"] * len(scripts):
             return False
         self._impossible |= scripts
         return True

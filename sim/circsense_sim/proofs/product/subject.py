@@ -6,6 +6,7 @@ from collections import defaultdict, deque
 from collections.abc import Iterator
 from functools import cached_property
 
+from circsense.stimulus.vectors import OUTPUTS
 from circsense_hw.toolchain import tools
 
 from ...foreign.interface import Pin
@@ -17,10 +18,6 @@ from ..netlist.reader import PASSES, read_netlist
 from ..symbolic.sites import Site
 
 INPUTS = ("s_axis_tvalid", "s_axis_tdata", "s_axis_tlast", "m_axis_tready")
-OUTPUTS = (
-    *("s_axis_tready", "m_axis_tvalid"),
-    *("m_axis_tdata", "m_axis_tlast", "m_axis_tuser", "m_axis_tid"),
-)
 _MADE_UP_NAME = re.compile(r"(^|\.)(_\d+_|n\d+_[oq]|n\d+_data)$|\$")  # by Yosys, GHDL or Amaranth
 _CONFLICT = re.compile(r"(?i)(?:multiple conflicting drivers|drivers conflicting with)[^\n]*")
 
@@ -36,7 +33,7 @@ class Subject:
 
         One that `has_two_readings` is read as for synthesis, unless it is to be as `simulated`.
         """
-        self.rtl, self._texts, log = rtl, {}, ""
+        self.rtl, log = rtl, ""
         with tools.workspace() as folder:
             self._staged = staged = rtl.stage(folder)
             self.has_two_readings = not rtl.is_vhdl and has_two_readings(staged)
@@ -46,8 +43,6 @@ class Subject:
                 log = yosys_past_alarms(staged, f"{PASSES}\nwrite_json circsense_netlist.json")
                 modules = json.loads((folder / "circsense_netlist.json").read_bytes())["modules"]
                 module = modules[rtl.top]
-            if rtl.is_vhdl:
-                self._texts = {name: (folder / name).read_text("latin-1") for name in staged.files}
         found = _CONFLICT.search(log)
         self.conflict = f"Yosys finds {found[0].rstrip(':')}" if found else None
         pins = [Pin(name, p["direction"], len(p["bits"])) for name, p in module["ports"].items()]
@@ -136,7 +131,4 @@ class Subject:
         if not spots:
             return ""
         file, line = spots[-1]
-        # GHDL notes the VHDL's line above each statement.
-        above = "\n".join(self._texts.get(file, "").split("\n")[: int(line)])
-        file, line = [(file, line), *re.findall(r"/\*\s*(\S+?):(\d+):\d+\s*\*/", above)][-1]
         return f"{self._staged.restore(file)}:{line}"

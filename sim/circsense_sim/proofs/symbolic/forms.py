@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from circsense.common.arrays import Array
+from circsense.design.words import signed_bits
 
 from .sites import Site
 from .terms import NOTHING, Terms, least_residue, summed, trailing_zeros
@@ -112,7 +113,7 @@ class Form:
     @property
     def sign_bit(self) -> int:
         """The bit that all those above it equal."""
-        return max(max(self.high, 0).bit_length(), max(~self.low, 0).bit_length())
+        return signed_bits(self.low, self.high) - 1
 
 
 Number = int | Form

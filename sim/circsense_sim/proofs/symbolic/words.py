@@ -33,9 +33,8 @@ class Word:
         return self._bits
 
 
-Value = (
-    Any  # int | Word; the evaluator tells them apart by `type`, which is quicker than isinstance
-)
+# int | Word; the evaluator tells them apart by `type`, which is quicker than isinstance.
+Value = Any
 
 
 @lru_cache(maxsize=1 << 12)
