@@ -5,7 +5,7 @@ from amaranth import Cat, Const, Module, Mux, Shape, Signal, Value
 from circsense import Design
 
 from ..parts.counter import counter
-from ..parts.hadamard import HadamardTransform
+from ..parts.hadamard import Cascade
 from ..parts.lfsr import Rotation
 from ..parts.logic import add_with_carry, delayed, named, twice_delayed
 from ..parts.ram import ram, rom
@@ -18,7 +18,7 @@ class Walsh(BlockEngine):
     def __init__(self, design: Design, sample_shape: Shape) -> None:
         super().__init__(design, sample_shape)
         self._size = self.steps * design.channels
-        self._transform = HadamardTransform(sample_shape, order=self.matrix.m)
+        self._transform = Cascade(sample_shape, self.matrix.m)
         # Reordering takes 3 clocks; the last bin comes steps − 1 after the first; adding takes 3.
         self.delay = self.padding + 3 + self._transform.latency + self.steps - 1 + 3 + self.lag
 
@@ -44,14 +44,15 @@ class Walsh(BlockEngine):
         m.d.sync += [half.eq(half ^ filled), reading.eq(filled | reading & ~position.last)]
         write, read = ram(m, "blocks", self.samples[0].shape(), 2 * self._size)
         order = self.matrix.m
+        second_half = delayed(m, position.value[order - 1], "second_half", reset=True)
         m.d.comb += [
             rotation.step.eq(instant_ends),
             write.en.eq(valid),
             write.addr.eq(Cat(rotation.address, half, channel)),
             write.data.eq(sample),
             read.addr.eq(Cat(position.value[:order], ~half, position.value[order:])),
-            self._transform.i.payload.eq(read.data),
-            self._transform.i.valid.eq(delayed(m, reading, "reordered", reset=True)),
+            self._transform.i.eq(read.data),
+            self._transform.second_half.eq(second_half),
         ]
 
     def _accumulate(self, m: Module) -> None:

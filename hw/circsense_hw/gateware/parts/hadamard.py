@@ -1,7 +1,7 @@
 """A streaming Walsh-Hadamard transform of single-path delay-feedback butterflies."""
 
 from amaranth import Module, Mux, Shape, ShapeLike, Signal, signed
-from amaranth.lib import stream
+from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import Component, In, Out
 
 from circsense.common.errors import require_range
@@ -70,6 +70,42 @@ class Butterfly(Component):
         return m
 
 
+class Cascade(Component):
+    """The butterflies of `HadamardTransform`, for a user who counts the words already.
+
+    Members:
+        i, second_half: a word, and whether it is in the second half of a block.
+        o: the results, `latency` clocks after the first word.
+    """
+
+    def __init__(self, shape: Shape, order: int) -> None:
+        self._order, self._width = order, shape.width + (not shape.signed)
+        self.latency = (1 << order) - 1 + order
+        results = stream.Signature(signed(self._width + order), always_ready=True)
+        super().__init__({"i": In(shape), "second_half": In(1), "o": Out(results)})
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        longest = 1 << self._order - 1
+        if longest > LONGEST_SHIFT_REGISTER:
+            now = Signal(range(longest), init=2, reset_less=True)
+            previous = Signal(range(longest), init=1, reset_less=True)
+            m.d.sync += [now.eq(now + 1), previous.eq(now)]
+            earlier = delayed(m, previous, "earlier")
+
+        # The longest line comes first, where the words are narrowest.
+        word, second_half = self.i, self.second_half
+        for k in range(self._order):
+            span = longest >> k
+            m.submodules[f"span{span}"] = stage = Butterfly(self._width + k, span)
+            m.d.comb += [stage.i.eq(word), stage.second_half.eq(second_half)]
+            if span > LONGEST_SHIFT_REGISTER:
+                m.d.comb += [stage.now.eq(now), stage.earlier.eq(earlier)]
+            word, second_half = stage.o, stage.o_second_half
+        m.d.comb += [self.o.payload.eq(word), self.o.valid.eq(stage.o_valid)]
+        return m
+
+
 class HadamardTransform(Component):
     """o[k] = Σ (−1)^popcount(j & k) · i[j] over blocks of 2^`order` words, exactly.
 
@@ -86,12 +122,12 @@ class HadamardTransform(Component):
 
     def __init__(self, shape: ShapeLike, *, order: int) -> None:
         self._order = require_range("order", order, 1, MAX_DEGREE)
-        self._width = Shape.cast(shape).width + (not Shape.cast(shape).signed)
-        self.latency = (1 << order) - 1 + order
+        self._cascade = Cascade(Shape.cast(shape), self._order)
+        self.latency = self._cascade.latency
         super().__init__(
             {
                 "i": In(stream.Signature(shape, always_ready=True)),
-                "o": Out(stream.Signature(signed(self._width + order), always_ready=True)),
+                "o": Out(self._cascade.o.signature),
             }
         )
 
@@ -100,21 +136,7 @@ class HadamardTransform(Component):
         position = Signal(self._order)
         with m.If(self.i.valid):
             m.d.sync += position.eq(position + 1)
-        longest = 1 << self._order - 1
-        if longest > LONGEST_SHIFT_REGISTER:
-            now = Signal(range(longest), init=2, reset_less=True)
-            previous = Signal(range(longest), init=1, reset_less=True)
-            m.d.sync += [now.eq(now + 1), previous.eq(now)]
-            earlier = delayed(m, previous, "earlier")
-
-        # The longest line comes first, where the words are narrowest.
-        word, second_half = self.i.payload, position[-1]
-        for k in range(self._order):
-            span = longest >> k
-            m.submodules[f"span{span}"] = stage = Butterfly(self._width + k, span)
-            m.d.comb += [stage.i.eq(word), stage.second_half.eq(second_half)]
-            if span > LONGEST_SHIFT_REGISTER:
-                m.d.comb += [stage.now.eq(now), stage.earlier.eq(earlier)]
-            word, second_half = stage.o, stage.o_second_half
-        m.d.comb += [self.o.payload.eq(word), self.o.valid.eq(stage.o_valid)]
+        m.submodules.cascade = cascade = self._cascade
+        m.d.comb += [cascade.i.eq(self.i.payload), cascade.second_half.eq(position[-1])]
+        wiring.connect(m, cascade.o, wiring.flipped(self.o))
         return m
