@@ -126,6 +126,13 @@ def test_extract_names_the_mend_for_a_wrong_option(tmp_path, options, message):
         extracted(tmp_path, PLAIN, **options)
 
 
+def test_extract_asks_for_a_ready_that_it_did_not_recognise(tmp_path):
+    rtl = rtl_of(tmp_path, sampler().replace("s_axis_tready", "free"))
+    with pytest.raises(InputError, match="--port s_axis_tready=NAME"):
+        extract(rtl.sources, **SIZE)
+    assert extract(rtl.sources, **SIZE, port={"s_axis_tready": "free"}).linear
+
+
 def test_vhdl_whose_words_leave_in_mid_frame_is_read_with_its_own_lines(ghdl, tmp_path):
     (tmp_path / "mine.vhd").write_text(VHDL)
     found = extract(tmp_path / "mine.vhd", **SIZE, parameter={"W": 8})

@@ -143,3 +143,11 @@ def test_the_example_tests_pass(root, icarus, tmp_path):
     command += [f"--basetemp={tmp_path / 'run'}", root / "examples/testing"]
     done = subprocess.run(command, capture_output=True, text=True, timeout=600)
     assert "2 passed" in done.stdout, done.stdout
+
+
+def test_a_long_run_says_how_much_of_it_is_the_input_file(cli, monkeypatch):
+    monkeypatch.setattr("circsense_sim.checking.selection._SLOW_CLOCKS", 100)
+    cli("generate pn:m=4,rows=3 --arch ring -o core")
+    Path("x.csv").write_text("1\n" * 15 * 10)
+    ran = cli("check core --sim amaranth --input x.csv")
+    assert ran.status == 0 and "take minutes here; --input takes 150 of them" in ran.err

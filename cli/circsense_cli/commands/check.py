@@ -1,7 +1,8 @@
 """Check a core, or your own sampler, against the golden model.
 
 With no option it simulates the Verilog on disk where Icarus or Verilator can, and otherwise the
-Amaranth source. --rtl checks your files in its place. --formal proves whichever is checked.
+Amaranth source. --rtl checks your files in its place. --formal proves whichever is checked; a
+generated core is then simulated only with --sim, --input, --waves or --netlist.
 """
 
 import argparse

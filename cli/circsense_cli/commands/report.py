@@ -25,6 +25,6 @@ def run(args: argparse.Namespace) -> int:
     result = report(args.folder, args.output, input=args.input, **keywords)
     if result.prdn is not None:
         method = "the prior" if args.prior else f"--basis {result.basis}"
-        print(f"{args.input}: PRDN {result.prdn:.1f}% with {method}")
+        print(f"{args.input}: PRDN {result.prdn:.1f}% with {method}, on its first frames")
     print(f"Datasheet: {result.path}")
     return 0

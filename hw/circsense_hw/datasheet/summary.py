@@ -91,7 +91,9 @@ def _size(size: Size, clock_mhz: float) -> Item:
 def _standing(file: str, evidence: Evidence) -> Item:
     title = f"Proved of {file}"
     claims = [name.removeprefix("formal-") for name in evidence.proved]
-    simulated = f"passed in {listed(evidence.simulated, 'and')}" if evidence.simulated else ""
+    simulated = "not simulated"
+    if evidence.simulated:
+        simulated = f"passed in {listed(evidence.simulated, 'and')}"
     if evidence.failed:
         answer = f"{counted(len(evidence.failed), 'check')} failed"
         return Item(title, answer, listed(evidence.failed, "and"), bad=True)
@@ -99,9 +101,8 @@ def _standing(file: str, evidence: Evidence) -> Item:
         product = "product" in claims
         scope = "under the schedules that were run" if product else "y = Φx is not among them"
         answer = "y = Φx for every input" if product else counted(len(claims), "claim")
-        detail = "; ".join(filter(None, [scope, f"proofs: {listed(claims, 'and')}", simulated]))
-        return Item(title, answer, detail)
-    return Item(title, "nothing yet", "; ".join(filter(None, [simulated, "run check --formal"])))
+        return Item(title, answer, f"{scope}; proofs: {listed(claims, 'and')}; {simulated}")
+    return Item(title, "nothing yet", f"{simulated}; run check --formal")
 
 
 def stages(design: Design) -> Iterator[Item]:

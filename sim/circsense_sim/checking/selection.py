@@ -23,7 +23,8 @@ from ..foreign.staging import Unreadable
 from ..proofs import product, stream
 from ..results.outcome import Outcome
 
-_SLOW_CLOCKS = 300_000
+# Clocks × lanes that take about a minute.
+_SLOW_CLOCKS, _SLOW_UNDER_VERILATOR = 300_000, 5_000_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,13 +123,20 @@ class Selection:
         design, legacy = self.stored.design, self.stored.format == 1
         return scenes.build(design, seed=self.seed, own=self.own, clocks=clocks, legacy=legacy)
 
+    def _slowness(self, clocks: int, simulator: str) -> str:
+        design = self.stored.design
+        parts = [f"{clocks} clocks take minutes here"]
+        if self.own is not None:
+            own = len(self.own) // design.channels * design.cycles_per_frame
+            parts.append(f"--input takes {own} of them, and a shorter file fewer")
+        return "; ".join(parts + ["--sim verilator is much quicker"] * (simulator != "verilator"))
+
     def _simulate(self) -> Outcome:
         stored, vectors = self.stored, self._vectors()
         work = vectors.clocks * stored.design.lanes
         simulator = self.sim or best_simulator(work) or "amaranth"
-        if work > _SLOW_CLOCKS and simulator != "verilator":
-            slow = f"{vectors.clocks} clocks take minutes here; --sim verilator is much quicker"
-            warnings.warn(slow, stacklevel=1)
+        if work > (_SLOW_UNDER_VERILATOR if simulator == "verilator" else _SLOW_CLOCKS):
+            warnings.warn(self._slowness(vectors.clocks, simulator), stacklevel=1)
         if simulator != "amaranth":
             return replay.check_verilog(
                 stored.design, vectors, stored.verilog, simulator, self.waves

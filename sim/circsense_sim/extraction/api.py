@@ -27,6 +27,8 @@ from ..proofs.product.traffic import Doubt, Traffic
 from .result import Extraction
 from .rows import Row, RowReader
 
+_READIES = ("s_axis_tready", "m_axis_tready")
+
 
 def extract(
     rtl: Paths,
@@ -130,14 +132,20 @@ class _Extractor:
         except Doubt as doubt:
             if doubt.suspects or not strict:
                 return replace(nothing, doubt=cause_of(doubt, bench))
-            paced = "" if subject.width("s_axis_tready") else " and --sample-period"
             raise InputError(
                 f"{subject.rtl.top} is not one matrix of {self.rows} × {self.columns} on every "
-                f"frame: {doubt.what}; see that --rows and --columns{paced} are its own"
+                f"frame: {doubt.what}; {self._mend()}"
             ) from None
         if len({row.shift for row in reader.rows}) > 1:
             return replace(nothing, doubt="its words drop different numbers of low bits")
         return self._summary(replace(nothing, linear_bits=bits), reader.rows)
+
+    def _mend(self) -> str:
+        lacking = [name for name in _READIES if not self.subject.width(name)]
+        paced = " and --sample-period" * ("s_axis_tready" in lacking)
+        mend = f"see that --rows and --columns{paced} are its own"
+        flags = " ".join(f"--port {name}=NAME" for name in lacking)
+        return f"{mend}, and name any ready that it has: {flags}" if lacking else mend
 
     def _summary(self, found: Extraction, rows: list[Row]) -> Extraction:
         matrix = np.array([row.weights for row in rows])
