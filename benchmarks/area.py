@@ -23,6 +23,7 @@ HX8K, UP5K, ECP5 = "ice40-hx8k", "ice40-up5k", "ecp5-25k"
 KASAMI = [f"kasami:m={m}" for m in (4, 6, 8)]
 DEVORE = [f"cyclic-devore:p={p},r=2" for p in (5, 7, 13)]
 ECG = {"columns": 512, "scramble": True, "input_bits": 11, "input_signed": False}
+SIGNED = {"input_bits": 12, "input_signed": True}
 PACKETS = {"output_bits": 8, "adaptive": True, "packets": True}
 ROUTED_ROWS = 64  # a core with an adder for each of more rows takes long to route, and is counted
 
@@ -67,6 +68,10 @@ SECTIONS = {
             Run(DEVORE[2], arch, HX8K, ECG | options, label, route=arch == "serial")
             for arch in ("ring", "banked", "serial")
             for label, options in [("exact", {}), ("adaptive packets", PACKETS)]
+        ),
+        *(
+            Run(DEVORE[2], "ring", HX8K, ECG | SIGNED | options, label, route=False)
+            for label, options in [("12 bits, exact", {}), ("12 bits, adaptive packets", PACKETS)]
         ),
         Run(DEVORE[2], "serial", UP5K, ECG | PACKETS | {"channels": 8}, "the same, 8 channels"),
         Run(

@@ -1,6 +1,6 @@
 """Error against bits sent, beside decimation and Rice coding. docs/recovery.md has the figures.
 
-python benchmarks/compression.py [RECORDING]... [--leads FILE COUNT] [--plot FILE] [--only PART]
+python benchmarks/compression.py [RECORDING]... [--plot FILE] [--only PART]
 
 A recording is an ECG of at most 11 bits: any file that `sample` reads, of which the first channel
 is taken, or a .npz file with a record in each array. The default is the short ECG of PyWavelets.
@@ -19,7 +19,6 @@ import numpy as np
 import circsense
 from circsense import Design, prdn
 from circsense.design import record
-from circsense.files import read_signal
 from compression_curves import curves
 from compression_work import BITS, FRAME, PHI, Record, load, packets, sparse_signals, tried
 
@@ -84,45 +83,31 @@ def sparse(_: list[Record]) -> None:
     )
 
 
-def command(design: Design, frames: np.ndarray, *options: str) -> tuple[str, str, np.ndarray]:
-    """The time and memory that `circsense recover` takes for their packets, and its output."""
+def cost(design: Design, frames: np.ndarray) -> str:
+    """The time and memory that `circsense recover` takes for their packets."""
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "design.json").write_text(record.dumps(design, {}))
         Path(folder, "y.bin").write_bytes(design.pack(design.sample(frames)))
-        words = [sys.executable, "-c", PEAK, "recover", ".", "y.bin", "-o", "x.npy", *options]
+        words = [sys.executable, "-c", PEAK, "recover", ".", "y.bin", "-o", "x.npy"]
         start = os.times()
         done = subprocess.run(words, cwd=folder, check=True, capture_output=True, text=True)
         *_, user, system, elapsed = np.subtract(os.times(), start)
-        seconds = f"{elapsed:.1f} s ({user + system:.1f} s of CPU)"
-        own, worker = (int(peak) // 1024 for peak in done.stdout.split()[-2:])
-        return seconds, f"{own} MiB, and {worker} in a worker", np.load(Path(folder, "x.npy"))
+    own, worker = (int(peak) // 1024 for peak in done.stdout.split()[-2:])
+    return f"{elapsed:.1f} s ({user + system:.1f} s of CPU), {own} MiB, and {worker} in a worker"
 
 
 def streaming(_: list[Record]) -> None:
     design = Design(circsense.matrix("kasami:m=6"), packets=True)
     for count in (2000, 20000):
-        seconds, memory, _ = command(
-            design, 1000 * np.eye(FRAME, dtype=int)[np.arange(count) % FRAME]
-        )
-        print(f"{count} frames of a spike: {seconds}, {memory}")
-
-
-def leads(path: str, count: int) -> None:
-    signal = read_signal(path, channel=range(count))
-    signal = signal[: len(signal) // FRAME * FRAME]
-    frames = signal.reshape(-1, FRAME, count).transpose(0, 2, 1).reshape(-1, FRAME)
-    design = packets(input_bits=16, input_signed=True, channels=count)
-    seconds, memory, found = command(design, frames, "--basis", "smooth")
-    error = prdn(signal.T.reshape(-1, FRAME), found.T.reshape(-1, FRAME))
-    print(f"{count} leads of {len(signal)} samples: {seconds}, {memory}; PRDN {error:.1f}%")
+        frames = 1000 * np.eye(FRAME, dtype=int)[np.arange(count) % FRAME]
+        print(f"{count} frames of a spike: {cost(design, frames)}")
 
 
 def main(argv: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("recordings", nargs="*", type=Path)
-    parser.add_argument("--leads", nargs=2, metavar=("FILE", "COUNT"), help="of 16 bits")
     parser.add_argument("--plot", type=Path, help="a .png file for the curves")
-    parser.add_argument("--only", choices=["table", "sparse", "curves", "streaming", "leads"])
+    parser.add_argument("--only", choices=["table", "sparse", "curves", "streaming"])
     args = parser.parse_args(argv)
     warnings.simplefilter("ignore", UserWarning)
     parts = {
@@ -130,7 +115,6 @@ def main(argv: list[str] | None = None) -> int:
         "sparse": sparse,
         "curves": lambda records: curves(records, args.plot),
         "streaming": streaming,
-        "leads": lambda _: args.leads and leads(args.leads[0], int(args.leads[1])),
     }
     try:
         records = load(args.recordings)

@@ -52,6 +52,7 @@ def accumulating(update, more="", width=16):
 
 
 PLAIN = accumulating("plus ? old + x : old - x")
+TERM = "wire signed [6:0] term = plus ? x : -x;"
 
 
 def sampler(row=PLAIN, name="mine"):

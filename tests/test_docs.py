@@ -1,4 +1,4 @@
-"""The manual's examples run, its links lead somewhere, and the layers keep their order."""
+"""The manual's examples run, and its links lead somewhere."""
 
 import doctest
 import importlib
@@ -11,7 +11,6 @@ import pywt
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-LAYERS = ["model/circsense", "hw/circsense_hw", "sim/circsense_sim", "cli/circsense_cli"]
 BLOCK = re.compile(r"(?ms)^```(python|console)\n(.*?)^```")
 
 
@@ -52,11 +51,3 @@ def test_docstring_examples_run():
             assert result.failed == 0
             attempted += result.attempted
     assert attempted
-
-
-@pytest.mark.parametrize("level", range(len(LAYERS) - 1))
-def test_imports_run_one_way(level):
-    barred = [Path(layer).name for layer in LAYERS[level + 1 :]] + ["amaranth"] * (level == 0)
-    pattern = re.compile(rf"(?m)^ *(from|import) ({'|'.join(barred)})\b")
-    sources = list((ROOT / LAYERS[level]).rglob("*.py"))
-    assert sources and not [path for path in sources if pattern.search(path.read_text("utf-8"))]

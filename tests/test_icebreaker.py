@@ -5,14 +5,12 @@ import threading
 
 import numpy as np
 import pytest
-import pywt
 
 import bitstream
 import host
 import reference
 import simulate
-
-ECG = pywt.data.ecg().reshape(2, 512)
+from signals import ECG
 
 
 @pytest.fixture(scope="module")

@@ -1,10 +1,18 @@
-"""No modules import each other in a cycle, not even inside a function."""
+"""Imports run cli → sim → hw → model and in no cycle, not even inside a function."""
 
 import ast
 import graphlib
+import re
 from importlib.util import resolve_name
 
 import pytest
+
+LAYERS = {
+    "model": "circsense",
+    "hw": "circsense_hw",
+    "sim": "circsense_sim",
+    "cli": "circsense_cli",
+}
 
 
 def import_graph(folders):
@@ -28,8 +36,16 @@ def import_graph(folders):
     return graph
 
 
+@pytest.mark.parametrize(("level", "layer"), list(enumerate(LAYERS))[:-1])
+def test_imports_run_one_way(root, level, layer):
+    barred = list(LAYERS.values())[level + 1 :] + ["amaranth"] * (layer == "model")
+    pattern = re.compile(rf"(?m)^ *(from|import) ({'|'.join(barred)})\b")
+    sources = list((root / layer).rglob("*.py"))
+    assert sources and not [path for path in sources if pattern.search(path.read_text("utf-8"))]
+
+
 def test_no_modules_import_each_other(root):
-    graph = import_graph([root / layer for layer in ("model", "hw", "sim", "cli")])
+    graph = import_graph([root / layer for layer in LAYERS])
     assert len(graph) > 100
     graphlib.TopologicalSorter(graph).prepare()
 

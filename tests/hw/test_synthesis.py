@@ -45,9 +45,8 @@ def test_a_core_that_does_not_fit_names_the_resource_and_a_way_out(cli):
 
 
 @SLOW
-@pytest.mark.parametrize("options", ["kasami:m=4 --input-bits 32 --output-bits 64"])
-def test_the_widest_ports_fit_the_smallest_package(cli, options):
-    cli(f"generate {options} --arch serial -o core")
+def test_the_widest_ports_fit_the_smallest_package(cli):
+    cli("generate kasami:m=4 --input-bits 32 --output-bits 64 --arch serial -o core")
     assert json.loads(cli("synth core --target ice40-up5k --json").out)["fmax_mhz"] > 0
 
 

@@ -4,15 +4,13 @@ import math
 
 import numpy as np
 import pytest
-import pywt
 from scipy import fft
 
 from circsense import Design, InputError, matrix, prdn, recover
 from circsense.recovery.bases import make_basis
+from signals import ECG
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
-
-ECG = pywt.data.ecg().reshape(2, 512)
 
 
 def spikes(n, k, frames=2, seed=0, low=-2000):

@@ -12,9 +12,8 @@ from circsense import InputError
 from circsense_hw.toolchain import tools
 from circsense_sim import extract
 from circsense_sim.proofs import product
-from samplers import PHI, PLAIN, accumulating, design, read_frame, rtl_of, sampler
+from samplers import PHI, PLAIN, TERM, accumulating, design, read_frame, rtl_of, sampler
 
-TERM = "wire signed [6:0] term = plus ? x : -x;"
 SIZE = {"top": "mine", "rows": 2, "columns": 6}
 PLUS, MINUS = (PHI > 0).sum(axis=1), (PHI < 0).sum(axis=1)
 SUM_RANGE = (-32 * PLUS - 31 * MINUS).min(), (31 * PLUS + 32 * MINUS).max()

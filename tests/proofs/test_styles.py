@@ -4,9 +4,7 @@ import pytest
 
 from circsense_sim.proofs.product.blame import cause_of
 from circsense_sim.proofs.product.proof import Proof
-from samplers import PLAIN, accumulating, design, sampler, subjects
-
-TERM = "wire signed [6:0] term = plus ? x : -x;"
+from samplers import PLAIN, TERM, accumulating, design, sampler, subjects
 
 
 def in_ram(attribute="", write="ram[1] <= total", address="1"):

@@ -130,6 +130,7 @@ def test_tvalid_may_not_outlast_a_resets_first_clock(run):
     edits = ("{column, first, second, more, y_ok} <= 0", "{column, first, second, more} <= 0")
     ran = run(*edits, "output reg y_ok", "output reg y_ok = 1")
     assert ran.status == 1 and "m_axis_tvalid is high during reset" in ran.out
+    assert "m_axis_tvalid is its y_ok" in ran.out and "m_axis_tdata is its" not in ran.out
 
 
 def test_a_zero_delay_loop_fails_and_is_named(run, monkeypatch):

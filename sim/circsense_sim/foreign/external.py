@@ -52,6 +52,7 @@ def check_rtl(
         try:
             verdict = bench.run("cocotb_external", job, waves and waves / name)
             remarks = [] if verdict["passed"] else _remarks(design, interface, period)
+            remarks = _own_names(interface, verdict["detail"]) + remarks
         except ZeroDelayLoop as loop:
             verdict, remarks = {"passed": False, "detail": str(loop)}, []
     detail = "\n  ".join([f"{rtl.top}: {verdict['detail']}", *remarks])
@@ -75,6 +76,15 @@ def _require_ports(design: Design, interface: Interface) -> None:
     for port in ports(design):
         if port.name in ("m_axis_tuser", "m_axis_tid"):
             interface.require(port.name, port.width, f" ({port.meaning})")
+
+
+def _own_names(interface: Interface, detail: str) -> list[str]:
+    """What the sampler calls the stream ports that a verdict speaks of."""
+    return [
+        f"{ours} is its {pin.name}"
+        for ours, pin in interface.ports.items()
+        if "axis" in ours and ours in detail and pin.name != ours
+    ]
 
 
 def _remarks(design: Design, interface: Interface, period: int) -> list[str]:
