@@ -18,7 +18,9 @@ def test_ecp5_luts_include_carries_and_lut_rams():
     assert TARGETS["ecp5-25k"].count(cells) == {"luts": 85, "ffs": 3, "brams": 2, "lut_rams": 11}
 
 
-@pytest.mark.parametrize("target", TARGETS)
+@pytest.mark.parametrize(
+    "target", [pytest.param(t, marks=[SLOW] * (t in ("ice40-hx8k", "xc7"))) for t in TARGETS]
+)
 @pytest.mark.parametrize(
     ("options", "ram_bits"),
     [

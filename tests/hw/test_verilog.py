@@ -117,7 +117,12 @@ def test_all_cores_compile_into_one_design_from_their_templates(folders, shell, 
 
 
 @pytest.mark.parametrize(
-    ("target", "tool"), [("sim", "icarus"), ("sim", "verilator"), ("lint", "verilator")]
+    ("target", "tool"),
+    [
+        ("sim", "icarus"),
+        ("lint", "verilator"),
+        pytest.param("sim", "verilator", marks=pytest.mark.slow),
+    ],
 )
 def test_fusesoc_runs_the_core_file(folders, shell, request, tmp_path, target, tool):
     if tool == "icarus":

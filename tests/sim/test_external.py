@@ -25,6 +25,7 @@ def check(cli, root):
     return run
 
 
+@pytest.mark.slow
 def test_the_example_finds_its_planted_bug(root):
     script = root / "examples/handwritten/find_the_bug.sh"
     status, log = tools.run(["sh", str(script)], root)

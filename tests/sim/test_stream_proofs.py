@@ -88,6 +88,7 @@ def test_a_planted_bug_fails_its_rule(monkeypatch, bug, options, rule, message):
     assert message in stream._prove(design, to_verilog(design), [rule])
 
 
+@pytest.mark.slow
 def test_a_failure_is_laid_on_the_rule_that_it_breaks(monkeypatch, tmp_path):
     plant(monkeypatch, unsteady)
     found = outcomes(tmp_path, "pn:m=2")
