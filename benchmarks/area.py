@@ -69,14 +69,14 @@ SECTIONS = {
             for arch in ("ring", "banked", "serial")
             for label, options in [("exact", {}), ("adaptive packets", PACKETS)]
         ),
-        *(
-            Run(DEVORE[2], "ring", HX8K, ECG | SIGNED | options, label, route=False)
-            for label, options in [("12 bits, exact", {}), ("12 bits, adaptive packets", PACKETS)]
-        ),
         Run(DEVORE[2], "serial", UP5K, ECG | PACKETS | {"channels": 8}, "the same, 8 channels"),
         Run(
             *(DEVORE[2], "serial", UP5K),
             *(ECG | PACKETS | {"channels": 8, "sample_period": 15}, "the same, period 15"),
+        ),
+        *(
+            Run(DEVORE[2], "ring", HX8K, ECG | SIGNED | options, label, route=False)
+            for label, options in [("12 bits, exact", {}), ("12 bits, adaptive packets", PACKETS)]
         ),
     ],
     "channels": [
