@@ -1,7 +1,7 @@
 """Area and speed of the cores beside hand-written ones, and beside the estimate of `--target`.
 
 Run `python benchmarks/area.py [architectures|lanes|stages|channels]...`. It prints the tables of
-docs/benchmarks.md and draws docs/images/area.png. All four take about 10 minutes on two cores.
+docs/benchmarks.md and draws docs/images/area.png. All four take 10 to 20 minutes on two cores.
 """
 
 import statistics
