@@ -51,8 +51,8 @@ def check_rtl(
         job = {"period": period, "patience": patience, "seed": seed}
         try:
             verdict = bench.run("cocotb_external", job, waves and waves / name)
-            remarks = [] if verdict["passed"] else _remarks(design, interface, period)
-            remarks = _own_names(interface, verdict["detail"]) + remarks
+            said = verdict["detail"]
+            remarks = [] if verdict["passed"] else _remarks(said, design, interface, period)
         except ZeroDelayLoop as loop:
             verdict, remarks = {"passed": False, "detail": str(loop)}, []
     detail = "\n  ".join([f"{rtl.top}: {verdict['detail']}", *remarks])
@@ -78,18 +78,14 @@ def _require_ports(design: Design, interface: Interface) -> None:
             interface.require(port.name, port.width, f" ({port.meaning})")
 
 
-def _own_names(interface: Interface, detail: str) -> list[str]:
-    """What the sampler calls the stream ports that a verdict speaks of."""
-    return [
+def _remarks(failure: str, design: Design, interface: Interface, period: int) -> list[str]:
+    """What it calls the stream ports that a failure names, and what about them may explain it."""
+    remarks = [
         f"{ours} is its {pin.name}"
         for ours, pin in interface.ports.items()
-        if "axis" in ours and ours in detail and pin.name != ours
+        if "axis" in ours and ours in failure and pin.name != ours
     ]
-
-
-def _remarks(design: Design, interface: Interface, period: int) -> list[str]:
-    """What about its ports may explain a failure."""
-    data, remarks = interface.ports["m_axis_tdata"], []
+    data = interface.ports["m_axis_tdata"]
     if data.width < (needed := word_bits(design)):
         remarks.append(f"it has {data.width} bits in {data.name}, and the words need {needed}")
     if "s_axis_tready" not in interface.ports:
