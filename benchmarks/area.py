@@ -15,8 +15,8 @@ from matplotlib.figure import Figure
 from circsense import Design, ToolError, matrix
 from circsense.design.estimates import PARTS, Estimate, estimate
 from circsense_hw import to_verilog
+from circsense_hw.synthesis.yosys import Synthesis, synthesise
 from circsense_hw.toolchain import tools
-from circsense_hw.toolchain.synthesis import Synthesis, synthesise
 from handwritten import baseline
 
 HX8K, UP5K, ECP5 = "ice40-hx8k", "ice40-up5k", "ecp5-25k"

@@ -18,7 +18,7 @@ import numpy as np
 
 import circsense
 from circsense import Design, prdn
-from circsense.design import record
+from circsense.design import design_json
 from compression_curves import curves
 from compression_work import BITS, FRAME, PHI, Record, load, packets, sparse_signals, tried
 
@@ -86,7 +86,7 @@ def sparse(_: list[Record]) -> None:
 def cost(design: Design, frames: np.ndarray) -> str:
     """The time and memory that `circsense recover` takes for their packets."""
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "design.json").write_text(record.dumps(design, {}))
+        Path(folder, "design.json").write_text(design_json.dumps(design, {}))
         Path(folder, "y.bin").write_bytes(design.pack(design.sample(frames)))
         words = [sys.executable, "-c", PEAK, "recover", ".", "y.bin", "-o", "x.npy"]
         start = os.times()

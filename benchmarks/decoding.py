@@ -15,10 +15,10 @@ import pywt
 from sklearn.linear_model import orthogonal_mp
 
 import circsense
-from circsense.decoders.circular import Circular
-from circsense.decoders.dictionary import as_dictionary
 from circsense.files import read_signal
 from circsense.recovery.bases import make_basis
+from circsense.solvers.circular import Circular
+from circsense.solvers.dictionary import as_dictionary
 
 FRAME = 512
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from circsense import Design, matrix
-from circsense.design import record
+from circsense.design import design_json
 
 # The child reports its own peak: the one in `getrusage` would include this process's.
 CHILD = """
@@ -86,7 +86,7 @@ def main(count=512_000):
     print("| --- | --- | --- | --- |")
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
-        (folder / "design.json").write_text(record.dumps(DESIGN, {}))
+        (folder / "design.json").write_text(design_json.dumps(DESIGN, {}))
         for label, (name, write, options) in FORMATS.items():
             results = []
             for length in (count, 10 * count):

@@ -54,6 +54,9 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
         if name == chosen:
             module = _command(name)
             command.description = module.__doc__
+            command.formatter_class = argparse.RawDescriptionHelpFormatter
+            examples = getattr(module, "EXAMPLES", [])
+            command.epilog = "\n".join(["examples:", *(f"  {line}" for line in examples)])
             module.add_arguments(command)
             command.set_defaults(run=module.run)
     return parser

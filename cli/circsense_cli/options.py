@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 import circsense
+from circsense.files.matrix import kept_matrix
 from circsense.matrices import FAMILIES
-from circsense.storage.stored import kept_matrix
 
 
 class Repeatable(argparse.Action):
@@ -46,51 +46,6 @@ def add_jobs(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--jobs", metavar="J", type=int, help="the most processes (default: one a core)"
     )
-
-
-def add_decoding_options(parser: argparse._ActionsContainer, default_basis: str) -> None:
-    add = parser.add_argument
-    add(
-        "--basis",
-        metavar="B",
-        help="what the signal is like: identity (spikes), smooth (ECG, EEG), tones, dct, or a "
-        f"wavelet such as db4 (default: {default_basis})",
-    )
-    add("--prior", metavar="FILE", type=Path, help="from `learn`; it takes the place of a basis")
-    add("--noise", metavar="SIGMA", type=float, help="of the input, in LSB rms")
-    add("--iq", action="store_true", help="with tones: channels 0 and 1 are I and Q")
-
-
-def decoding_options(args: argparse.Namespace) -> dict[str, Any]:
-    """The keywords for `recover`, of the flags that were given."""
-    return given(args, "basis", "prior", "noise", "iq")
-
-
-def add_signal_options(parser: argparse._ActionsContainer) -> None:
-    parser.add_argument(
-        "--channel",
-        action=Repeatable,
-        metavar="C",
-        help="the column, lead or variable to read: its name, or its number counted from 0; "
-        "give it once for each channel",
-    )
-    parser.add_argument(
-        "--scale",
-        type=float,
-        metavar="S",
-        help="take round(value × S) as the sample; fractional values need it",
-    )
-    parser.add_argument(
-        "--dtype",
-        metavar="T",
-        help="read a file without a header as samples of this type, such as int16, s24be or "
-        "float32; 4xint16 is four interleaved channels",
-    )
-
-
-def signal_options(args: argparse.Namespace) -> dict[str, Any]:
-    """The keywords for a reader, of the flags that were given. A repeated --channel is a list."""
-    return given(args, "channel", "scale", "dtype")
 
 
 def given(args: argparse.Namespace, *names: str) -> dict[str, Any]:

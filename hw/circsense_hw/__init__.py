@@ -8,7 +8,7 @@ from .emit.folder import generate
 from .emit.verilog import to_verilog
 from .gateware.parts.hadamard import HadamardTransform
 from .gateware.sampler import Sampler
-from .toolchain.measurement import SynthResult, synth
+from .synthesis.api import SynthResult, synth
 
 __all__ = [
     "HadamardTransform",

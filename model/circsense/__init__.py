@@ -13,15 +13,16 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from .analysis import Analysis, analyze, recovery_curve
     from .common.errors import InputError, ToolError
-    from .decoders.basis_pursuit import basis_pursuit
-    from .decoders.matching_pursuit import matching_pursuit
-    from .decoders.omp import omp
-    from .decoders.result import Recovery
-    from .decoders.subspace_pursuit import subspace_pursuit
     from .design import Design
-    from .matrices import Matrix, matrix
+    from .files.matrix import matrix
+    from .matrices import Matrix
     from .planning import Candidate, plan
     from .recovery import Prior, RecoveredFile, learn, prdn, recover, recover_file
+    from .solvers.basis_pursuit import basis_pursuit
+    from .solvers.matching_pursuit import matching_pursuit
+    from .solvers.omp import omp
+    from .solvers.result import Recovery
+    from .solvers.subspace_pursuit import subspace_pursuit
 
 __all__ = [
     "Analysis",
@@ -47,16 +48,25 @@ __all__ = [
     "subspace_pursuit",
 ]
 
-# Imported on first use, cheapest first, so that the command's help does not wait for NumPy.
-_MODULES = ["common.errors", "matrices", "design", "decoders", "recovery", "analysis", "planning"]
+# Each name is imported on first use, so that the command's help does not wait for NumPy.
+_MODULES = {
+    "common.errors": ["InputError", "ToolError"],
+    "matrices": ["Matrix"],
+    "files.matrix": ["matrix"],
+    "design": ["Design"],
+    "solvers": ["Recovery", "basis_pursuit", "matching_pursuit", "omp", "subspace_pursuit"],
+    "recovery": ["Prior", "RecoveredFile", "learn", "prdn", "recover", "recover_file"],
+    "analysis": ["Analysis", "analyze", "recovery_curve"],
+    "planning": ["Candidate", "plan"],
+}
 
 
 def __getattr__(name: str) -> object:
-    if name not in __all__:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    modules = (import_module(f"{__name__}.{module}") for module in _MODULES)
-    globals()[name] = next(getattr(module, name) for module in modules if hasattr(module, name))
-    return globals()[name]
+    for module, names in _MODULES.items():
+        if name in names:
+            globals()[name] = getattr(import_module(f"{__name__}.{module}"), name)
+            return globals()[name]
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

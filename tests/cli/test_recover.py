@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from circsense import Design, matrix, prdn
-from circsense.design import record
+from circsense.design import design_json
 from circsense.plots.overview import Outline
 from circsense_cli.main import main
 from signals import adaptive, heartbeats
@@ -21,7 +21,7 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("core").mkdir()
     design = Design(matrix("kasami:m=4"))
-    Path("core/design.json").write_text(record.dumps(design, {}))
+    Path("core/design.json").write_text(design_json.dumps(design, {}))
     np.savetxt("y.csv", X @ design.matrix.dense().T, "%d", ",")
 
 
@@ -63,7 +63,7 @@ def test_bad_input_writes_nothing(arguments, message, capsys):
 
 
 def store(design):
-    Path("core/design.json").write_text(record.dumps(design, {}))
+    Path("core/design.json").write_text(design_json.dumps(design, {}))
     return design
 
 
@@ -117,7 +117,7 @@ def test_a_long_signal_is_plotted_from_the_bounds_of_its_runs():
 
 def test_packets_are_not_suspected_of_being_misaligned(capsys):
     design = Design(matrix("kasami:m=4", scramble=True), packets=True)
-    Path("core/design.json").write_text(record.dumps(design, {}))
+    Path("core/design.json").write_text(design_json.dumps(design, {}))
     rows = design.sample(np.random.default_rng(0).integers(-999, 999, (3, 64)))
     Path("y.bin").write_bytes(bytes(design.pack(rows[:1], 0)) + bytes(design.pack(rows[2:], 2)))
     command = ["recover", "core", "y.bin", "-o", "x.csv", "--basis", "smooth"]

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from circsense import Design, matrix
+from circsense.design import results
 from circsense.design.architectures import suitable
-from circsense.storage import records
-from circsense.storage.stored import StoredDesign
+from circsense.design.stored import StoredDesign
 from circsense_hw import generate, report
 from circsense_hw.datasheet.waveform import one_frame, wrapped
 from faults import no_tlast, plant
@@ -102,10 +102,10 @@ def test_the_block_diagram_has_the_stages_of_this_core(cli, page):
 
 def test_only_a_proof_that_names_its_file_counts_as_one(page):
     stored = StoredDesign.load("core")
-    results = {"formal-a": {"file": "core/sampler.v"}, "formal-b": {}, "icarus": {"file": "v"}}
-    for name, file in results.items():
+    checks = {"formal-a": {"file": "core/sampler.v"}, "formal-b": {}, "icarus": {"file": "v"}}
+    for name, file in checks.items():
         result = {"name": name, "passed": True, "detail": "", **file}
-        records.save(stored, f"check-{name}", records.fingerprint(stored), result)
+        results.save(stored, f"check-{name}", results.fingerprint(stored), result)
     assert report("core").proved == ("formal-a",)
 
 

@@ -7,7 +7,7 @@ import pytest
 
 import reference
 from circsense import Design, matrix
-from circsense.design import record
+from circsense.design import design_json
 from circsense_cli.main import main
 
 SIGNAL = np.random.default_rng(0).integers(-2048, 2048, 40)
@@ -18,7 +18,7 @@ EXACT = np.append(SIGNAL, [0] * 5).reshape(3, 15) @ PHI.T
 
 def make_core(files=(), **options):
     design = Design(matrix("pn:m=4"), **options)
-    Path("core/design.json").write_text(record.dumps(design, dict.fromkeys(files, "")))
+    Path("core/design.json").write_text(design_json.dumps(design, dict.fromkeys(files, "")))
 
 
 @pytest.fixture(autouse=True)

@@ -6,9 +6,9 @@ import pytest
 
 from circsense import ToolError
 from circsense_hw import synth
+from circsense_hw.synthesis.targets import TARGETS
+from circsense_hw.synthesis.yosys import synthesise
 from circsense_hw.toolchain import tools
-from circsense_hw.toolchain.synthesis import synthesise
-from circsense_hw.toolchain.targets import TARGETS
 
 SLOW = pytest.mark.slow
 

@@ -9,8 +9,8 @@ from scipy.sparse import linalg
 from sklearn.linear_model import orthogonal_mp
 
 from circsense import InputError, basis_pursuit, matching_pursuit, matrix, omp, subspace_pursuit
-from circsense.decoders.circular import Circular
-from circsense.decoders.dictionary import as_dictionary
+from circsense.solvers.circular import Circular
+from circsense.solvers.dictionary import as_dictionary
 
 
 def l1(operator, y, sparsity, **options):

@@ -12,7 +12,7 @@ import pytest
 
 import reference
 from circsense import Design, InputError, matrix
-from circsense.storage import design_folder
+from circsense.design import folder as design_folder
 
 FORMAT_1 = Path(__file__).parent.parent / "fixtures" / "format-1"
 

@@ -11,8 +11,8 @@ from scipy.sparse import csc_array
 
 import circsense
 from circsense import Design, InputError, analyze, matrix
+from circsense.design import folder as design_folder
 from circsense.files import write_matrix
-from circsense.storage import design_folder
 
 RANDOM = np.random.default_rng(0)
 TABLE = RANDOM.integers(-3, 4, (30, 60)) * RANDOM.integers(1, 30, 60)

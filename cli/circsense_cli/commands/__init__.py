@@ -1,9 +1,10 @@
-"""One module per command. Its docstring is its help, and it has two functions:
+"""One module for each command. Its docstring opens its help, and it defines:
 
-    add_arguments(parser) -> None
-    run(args) -> int            # the exit status
+    EXAMPLES                    # the command lines that end its help
+    add_arguments(parser)
+    run(args)                   # returns the exit status
 
-It may also have `refused(words, error)`, which is called when its arguments do not parse.
+It may also define `refused(words, error)`, which is called when its arguments do not parse.
 
 Heavy libraries are imported inside `run`, so that `--help` answers at once.
 """

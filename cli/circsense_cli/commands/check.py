@@ -12,8 +12,8 @@ from pathlib import Path
 
 from circsense import InputError
 
-from .. import options
 from ..rtl_options import add_rtl_options, rtl_options
+from ..signal_options import add_signal_options, signal_options
 from ..terminal import notice
 
 
@@ -23,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("folder", metavar="DIR", type=Path, help="a folder made by `generate`").required = False
     add("--sim", choices=["amaranth", "icarus", "verilator"], help="default: the best installed")
     add("--input", type=Path, metavar="FILE", help="a signal of yours to add to the stimulus")
-    options.add_signal_options(parser)
+    add_signal_options(parser)
     add("--seed", type=int, default=0, metavar="S", help="of the random stimulus (default: 0)")
     add("--waves", action="store_true", help="keep a waveform in DIR/results")
     add("--netlist", action="store_true", help="simulate the core's synthesised iCE40 netlist")
@@ -35,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from circsense.storage import records
+    from circsense.design import results
     from circsense_sim import check
 
     if args.folder is None:
@@ -44,14 +44,14 @@ def run(args: argparse.Namespace) -> int:
     result = check(
         args.folder,
         **{flag: getattr(args, flag) for flag in flags},
-        **options.signal_options(args),
+        **signal_options(args),
         **rtl_options(args),
         on_outcome=None if args.json else print,
     )
     if args.json:
         print(json.dumps(result.to_dict(), indent=2))
     if args.waves:
-        (notice if args.json else print)(f"Waveforms are in {result.folder / records.FOLDER}")
+        (notice if args.json else print)(f"Waveforms are in {result.folder / results.FOLDER}")
     return 0 if result.passed else 1
 
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import circsense
 from circsense import Design
+from circsense.common.atomic import replacing
 from circsense.files import read_measurements, write_rows
-from circsense.files.atomic import replacing
 
 from .generate import summary
 

@@ -9,7 +9,8 @@ from pathlib import Path
 import circsense
 from circsense.common.wording import counted
 
-from ..options import add_jobs, add_signal_options, signal_options
+from ..options import add_jobs
+from ..signal_options import add_signal_options, signal_options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

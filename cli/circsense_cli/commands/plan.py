@@ -16,6 +16,8 @@ from circsense.design.estimates import PARTS
 from circsense.planning import advice
 
 from .. import options
+from ..decoding_options import add_decoding_options, decoding_options
+from ..signal_options import add_signal_options, signal_options
 from ..terminal import notice, print_table
 
 # The flags that are keywords of `plan` under their own names.
@@ -47,18 +49,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     signal = parser.add_argument_group("your signal, and how `recover` is to decode it")
     signal.add_argument("--input", metavar="FILE", type=Path, help="a signal to try each design on")
-    options.add_signal_options(signal)
-    options.add_decoding_options(signal, "identity, or with --ratio the best of the first three")
+    add_signal_options(signal)
+    add_decoding_options(signal, "identity, or with --ratio the best of the first three")
 
 
 def run(args: argparse.Namespace) -> int:
-    keywords = options.given(args, *_KEYWORDS) | options.decoding_options(args)
+    keywords = options.given(args, *_KEYWORDS) | decoding_options(args)
     candidates = circsense.plan(
         args.columns,
         input_signed=not args.unsigned,
         signal=args.input,
         progress=True,
-        **options.signal_options(args),
+        **signal_options(args),
         **keywords,
     )
     if args.input and not (args.basis or args.prior or args.iq or args.ratio):

@@ -12,9 +12,10 @@ from pathlib import Path
 import circsense
 from circsense import RecoveredFile
 from circsense.common.wording import counted
-from circsense.decoders import NAMES
+from circsense.solvers import NAMES
 
-from ..options import Repeatable, add_decoding_options, add_folder, add_jobs, decoding_options
+from ..decoding_options import add_decoding_options, decoding_options
+from ..options import Repeatable, add_folder, add_jobs
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

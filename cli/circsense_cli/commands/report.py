@@ -7,6 +7,8 @@ import argparse
 from pathlib import Path
 
 from .. import options
+from ..decoding_options import add_decoding_options, decoding_options
+from ..signal_options import add_signal_options, signal_options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -14,14 +16,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("-o", "--output", type=Path, metavar="FILE", help="default: DIR/report.html")
     add("--input", type=Path, metavar="FILE", help="show the start of a signal before and after")
-    options.add_signal_options(parser)
-    options.add_decoding_options(parser, "the best of the first three")
+    add_signal_options(parser)
+    add_decoding_options(parser, "the best of the first three")
 
 
 def run(args: argparse.Namespace) -> int:
     from circsense_hw import report
 
-    keywords = options.signal_options(args) | options.decoding_options(args)
+    keywords = signal_options(args) | decoding_options(args)
     result = report(args.folder, args.output, input=args.input, **keywords)
     if result.prdn is not None:
         method = "the prior" if args.prior else f"--basis {result.basis}"

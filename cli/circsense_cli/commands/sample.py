@@ -9,7 +9,8 @@ from pathlib import Path
 from circsense.common.wording import counted
 from circsense.files import sample_file
 
-from ..options import add_folder, add_signal_options, signal_options
+from ..options import add_folder
+from ..signal_options import add_signal_options, signal_options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from circsense import InputError
-from circsense.common.errors import require_path
-from circsense.files.atomic import replacing, require_output
-from circsense.files.request import Channels, Location
-from circsense.storage.stored import StoredDesign
+from circsense.common.atomic import replacing, require_output
+from circsense.common.errors import Location, require_path
+from circsense.design.stored import StoredDesign
+from circsense.files.request import Channels
 
 from .evidence import Evidence
 from .trial import try_signal

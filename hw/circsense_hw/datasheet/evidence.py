@@ -5,13 +5,13 @@ from types import NoneType
 from typing import Any
 
 from circsense import Design
+from circsense.design import results
 from circsense.design.estimates import PARTS, Part, estimate
-from circsense.storage import records
-from circsense.storage.stored import StoredDesign
+from circsense.design.stored import StoredDesign
 
 _PROOF = "formal-"
-_CHECK_KEYS: records.Keys = {"name": str, "passed": bool, "detail": str}
-_SYNTH_KEYS: records.Keys = {
+_CHECK_KEYS: results.Keys = {"name": str, "passed": bool, "detail": str}
+_SYNTH_KEYS: results.Keys = {
     "target": str,
     "luts": int,
     "ffs": int,
@@ -60,12 +60,12 @@ class Evidence:
     def of(stored: StoredDesign) -> "Evidence":
         if not stored.design.has_core:
             return Evidence()
-        runs = records.current(stored, "synth", _SYNTH_KEYS)
+        runs = results.current(stored, "synth", _SYNTH_KEYS)
         measured = [Size(**{key: run[key] for key in _SYNTH_KEYS}) for run in runs]
         return Evidence(
-            digest=records.verilog_digest(stored),
-            edited=not records.verilog_is_untouched(stored),
-            checks=tuple(records.current(stored, "check", _CHECK_KEYS)),
+            digest=results.verilog_digest(stored),
+            edited=not results.verilog_is_untouched(stored),
+            checks=tuple(results.current(stored, "check", _CHECK_KEYS)),
             sizes=_with_estimates(stored.design, measured),
         )
 

@@ -6,7 +6,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from circsense.common.wording import counted
 from circsense.design.ports import ports
-from circsense.storage.stored import StoredDesign
+from circsense.design.stored import StoredDesign
 
 from . import plots, summary, waveform
 from .evidence import Evidence

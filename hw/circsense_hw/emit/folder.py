@@ -5,9 +5,9 @@ from os import PathLike
 
 from circsense import Design, InputError
 from circsense.common.errors import require_path, require_type
+from circsense.design import folder as design_folder
 from circsense.design.choice import warn_of_choice
-from circsense.storage import design_folder
-from circsense.storage.stored import StoredDesign
+from circsense.design.stored import StoredDesign
 
 from . import testbench
 from .bundle import flow_files

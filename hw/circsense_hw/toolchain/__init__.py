@@ -1,1 +1,1 @@
-"""Outside tools: running them, and synthesis with Yosys and nextpnr."""
+"""Finding and running outside tools, such as Yosys and the simulators."""

@@ -6,10 +6,10 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..common.errors import require_choice, require_range
-from ..decoders import GREEDY, NAMES, basis_pursuit
-from ..decoders.dictionary import FAST_DENSE_ENTRIES, Dense, as_dictionary
-from ..decoders.problem import most_columns
 from ..matrices.base import Matrix, require_matrix
+from ..solvers import GREEDY, NAMES, basis_pursuit
+from ..solvers.dictionary import FAST_DENSE_ENTRIES, Dense, as_dictionary
+from ..solvers.problem import most_columns
 
 _SUCCESS = 10 ** (-50 / 20)  # a signal-to-noise ratio of 50 dB
 _POINTS = 10

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TypeVar
 
 T = TypeVar("T")
+Location = str | PathLike[str]  # a path, as the public functions accept it
 
 
 class InputError(ValueError):

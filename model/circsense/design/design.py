@@ -10,7 +10,7 @@ from ..common.arrays import Words
 from ..common.errors import InputError, require_choice, require_flag, require_range, require_type
 from ..common.limits import MAX_CHANNELS, MAX_INPUT_BITS, MAX_OUTPUT_BITS, MAX_SAMPLE_PERIOD
 from ..matrices import Matrix
-from . import packets, record
+from . import design_json, packets
 from .architectures import ARCHITECTURES
 from .arguments import require_clock, require_frames, require_narrowing
 from .choice import MODEL_ONLY, choose, require_hardware
@@ -115,7 +115,7 @@ class Design:
     @staticmethod
     def load(folder: str | PathLike[str]) -> "Design":
         """The design that `circsense generate` stored in `folder`."""
-        return record.load(folder, Design)[0]
+        return design_json.load(folder, Design)[0]
 
     @cached_property
     def pipeline(self) -> Pipeline:

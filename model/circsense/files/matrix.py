@@ -1,14 +1,121 @@
-"""Writing a matrix's entries."""
+"""Matrix files: reading one that is given as a spec, and writing a matrix's entries."""
 
+import os
+import warnings
+from os import PathLike
 from pathlib import Path
+from urllib.parse import quote, unquote
 
-from ..common.errors import InputError, require_path
+import numpy as np
+
+from ..common.arrays import Words
+from ..common.atomic import replacing, require_output
+from ..common.errors import InputError, Location, require_flag, require_path
+from ..common.limits import MAX_ROWS
+from ..design import Design, design_json
+from ..matrices import family_matrix
 from ..matrices.base import Matrix, require_matrix
+from ..matrices.request import Request
 from ..matrices.table import TableMatrix
-from ..matrices.table_file import located, names_a_file
-from .atomic import replacing, require_output
-from .request import Location
+from .formats import blocks
+from .formats.source import Source
 from .writer import write_rows
+
+SUFFIXES = (".npy", ".csv", ".mat")
+
+MAX_ENTRIES = 1 << 25
+MAX_ENTRY = (1 << 31) - 1
+MAX_REACH = 1 << 44  # an entry times the longer side; float64 then adds bytes of samples exactly
+
+_UNSAFE = '"\\`*'  # in a comment of Verilog or a string of YAML
+
+
+def matrix(spec: str | PathLike[str], columns: int | None = None, scramble: bool = False) -> Matrix:
+    """The matrix that `spec` names, such as "kasami:m=8", or that a .npy, .csv or .mat file holds.
+
+    `columns` keeps only the first columns. `scramble` negates a fixed pseudo-random half of them,
+    which signals that are sparse in a wavelet or cosine basis need.
+
+    >>> matrix("cyclic-devore:p=7,r=2", columns=256).shape
+    (49, 256)
+    """
+    if not isinstance(spec, str | PathLike):
+        raise InputError(f"a spec is text such as 'kasami:m=8', or a file's path, not {spec!r:.60}")
+    scramble = require_flag("scramble", scramble)
+    if isinstance(spec, PathLike) or names_a_file(spec) or ("." in spec and os.path.lexists(spec)):
+        entries = read_entries(located(os.fspath(spec)))
+        return TableMatrix(Request(spelt(spec), {}, columns, scramble), entries)
+    return family_matrix(spec, columns, scramble)
+
+
+def names_a_file(spec: str) -> bool:
+    return spec.lower().endswith(SUFFIXES)
+
+
+def spelt(path: str | os.PathLike[str]) -> str:
+    """A path as a spec, which goes into generated files. What could break one is written as %XX.
+
+    >>> spelt("my phi.npy"), spelt('-a"b\\n.csv')
+    ('my phi.npy', './-a%22b%0A.csv')
+    """
+    text = os.fspath(path).replace(os.sep, "/")
+    text = f"./{text}" if text.startswith("-") else text
+    if text.isprintable() and not set(text) & set(_UNSAFE):
+        return text
+    plain = {c for c in text if c.isprintable() and c not in f"{_UNSAFE}%"}
+    return "".join(c if c in plain else quote(c, "", errors="surrogateescape") for c in text)
+
+
+def located(spec: str) -> Path:
+    """The file that a path, or its `spelt` form, names."""
+    decoded = unquote(spec, errors="surrogateescape")
+    return Path(decoded if not os.path.lexists(spec) and os.path.lexists(decoded) else spec)
+
+
+def read_entries(path: Path) -> Words:
+    if not names_a_file(path.name):
+        raise InputError(f"cannot tell the format of {path}; a matrix file is .npy, .csv or .mat")
+    source = Source(path=path, count=None)
+    parts, count, columns = [], 0, 0
+    for values, place, columns in blocks(source):
+        if not columns:
+            raise source.error("it is not a plain table; save the matrix as one 2-D array")
+        faults = {
+            "is not a whole number; scale the matrix and round it": values % 1 != 0,
+            f"is past the limit of ±{MAX_ENTRY}; scale the matrix down": (
+                (values > MAX_ENTRY) | (values < -MAX_ENTRY)
+            ),
+        }
+        for fault, where in faults.items():
+            if where.any():
+                at = int(where.argmax())
+                raise source.error(f"{values[at]} {fault}", place(at))
+        count += len(values)
+        if count > MAX_ENTRIES or count > MAX_ROWS * columns:
+            raise source.error(
+                f"it is past the limit of {MAX_ROWS} rows and {MAX_ENTRIES} entries; give a "
+                "smaller matrix, with a row for each measurement"
+            )
+        parts.append(values.astype(np.int64))
+    entries = np.concatenate(parts).reshape(-1, columns)
+    if (largest := int(np.abs(entries).max())) * max(entries.shape) > MAX_REACH:
+        raise source.error(
+            f"an entry of {largest} is past the limit of {MAX_REACH // max(entries.shape)} for a "
+            "matrix of this size; scale it down"
+        )
+    return entries
+
+
+def kept_matrix(spec: str, columns: int | None, scramble: bool) -> Matrix | None:
+    """The current folder's copy of a matrix file that is gone, so that a header's command works."""
+    copy = Path(design_json.MATRIX_NAME)
+    if not names_a_file(spec) or located(spec).exists() or not copy.exists():
+        return None
+    if Design.load(".").matrix.spec != spec:
+        return None
+    warnings.warn(f"{spec} does not exist; using its copy, {copy}", stacklevel=2)
+    entries = read_entries(copy)
+    return TableMatrix(Request(spelt(spec), {}, columns, scramble), entries)
 
 
 def require_matrix_output(location: Location) -> Path:

@@ -5,20 +5,20 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..common.arrays import Words
-from ..common.errors import InputError, require_path
+from ..common.errors import InputError, Location, require_path
 from ..common.wording import counted
 from ..design import Design
 from ..design.words import value_range
-from ..formats import blocks, format_of, require_file
-from ..formats.analysers.heading import find_export
-from ..formats.source import Source
-from ..formats.text.readmemh import read_hex
 from .captures.octets import RAW_SUFFIX, is_raw, raw_bytes, spelt_bytes
 from .captures.packets import packet_rows
 from .captures.timeline import Caught, chunk_rows, laid_out
 from .captures.transfers import WordCapture, captured_bytes
 from .chunks import regrouped
-from .request import Channels, Location, chosen, require_design
+from .formats import blocks, format_of, require_file
+from .formats.analysers.heading import find_export
+from .formats.source import Source
+from .formats.text.readmemh import read_hex
+from .request import Channels, chosen, require_design
 
 
 def stream_measurements(

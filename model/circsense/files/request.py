@@ -2,15 +2,13 @@
 
 import numbers
 from collections.abc import Sequence
-from os import PathLike
 
 from ..common.errors import InputError, require_type
 from ..common.limits import MAX_CHANNELS
 from ..common.wording import counted
 from ..design import Design
-from ..formats.source import Channel
+from .formats.source import Channel
 
-Location = str | PathLike[str]
 Channels = Channel | Sequence[Channel] | None
 
 

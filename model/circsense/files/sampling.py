@@ -8,14 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from ..common.arrays import Words
-from ..common.errors import InputError, require_path
+from ..common.atomic import replacing, require_output
+from ..common.errors import InputError, Location, require_path
 from ..common.wording import counted
 from ..design import Design
+from ..design.stored import StoredDesign
 from ..design.words import signed_bits
-from ..storage.stored import StoredDesign
-from .atomic import replacing, require_output
 from .captures.octets import RAW_SUFFIX
-from .request import Channels, Location
+from .request import Channels
 from .signals import read_frames
 from .writer import require_table_output, write_rows
 

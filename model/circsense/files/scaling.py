@@ -12,8 +12,8 @@ from ..common.arrays import Array, Words
 from ..common.errors import InputError
 from ..common.wording import counted
 from ..design.words import value_range
-from ..formats import blocks
-from ..formats.source import Source
+from .formats import blocks
+from .formats.source import Source
 
 # Past these, a table that has the shape of `recover`'s output is not in the input's units.
 _MAX_ROUNDING = 0.1  # of the signal, rms

@@ -5,15 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..common.arrays import Words
-from ..common.errors import require_path, require_range
+from ..common.errors import Location, require_path, require_range
 from ..common.limits import MAX_CHANNELS, MAX_INPUT_BITS
 from ..common.wording import counted
 from ..design import Design
 from ..design.ports import separated
 from ..design.words import value_range
-from ..formats.source import BLOCK, ChannelCountError, Source
 from .chunks import regrouped
-from .request import Channels, Location, chosen, one_for_each, require_design
+from .formats.source import BLOCK, ChannelCountError, Source
+from .request import Channels, chosen, one_for_each, require_design
 from .scaling import samples
 
 

@@ -7,9 +7,8 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from ..common.errors import InputError, require_path
-from .atomic import replacing, require_output
-from .request import Location
+from ..common.atomic import replacing, require_output
+from ..common.errors import InputError, Location, require_path
 
 Chunks = Iterable[NDArray[Any]]
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
-from ..common.errors import require_range
+from ..common.errors import Location, require_range
 from ..common.workers import require_jobs
-from ..files.request import Channels, Location, chosen
+from ..files.request import Channels, chosen
 from ..matrices import Matrix
 from ..recovery import Prior
 from ..recovery.bases import NAMED, make_basis

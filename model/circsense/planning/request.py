@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from os import PathLike
 
 from ..common.arrays import Words
-from ..common.errors import InputError, require_range
-from ..files.request import Location
-from ..matrices import Matrix, matrix
+from ..common.errors import InputError, Location, require_range
+from ..files.matrix import matrix
+from ..matrices import Matrix
 from ..matrices.table import TableMatrix
 from ..recovery.options import Options
 from .front_end import FrontEnd

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..analysis.coherence import Coherence, guaranteed_sparsity
 from ..common.limits import MAX_ROWS
-from ..matrices import FAMILIES, Matrix, matrix, restore
+from ..matrices import FAMILIES, Matrix, family_matrix
 
 _COMPARED_ENTRIES = 1 << 22
 
@@ -40,14 +40,14 @@ class _Merit:
 
 @lru_cache(maxsize=1024)
 def weigh(spec: str, columns: int) -> _Merit:
-    phi = matrix(spec, columns)
+    phi = family_matrix(spec, columns)
     mu = Coherence.of(phi)
     return _Merit(phi.rows, mu, guaranteed_sparsity(phi, mu), phi.polynomials)
 
 
 def built(spec: str, columns: int, scramble: bool) -> Matrix:
     """From the polynomials that weighing it has found."""
-    return restore(spec, columns, scramble, weigh(spec, columns).polynomials)
+    return family_matrix(spec, columns, scramble, weigh(spec, columns).polynomials)
 
 
 def fitting(columns: int, budget: int, sparsity: int) -> Iterator[str]:

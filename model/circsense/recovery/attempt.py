@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..common.arrays import Array
-from ..decoders import GREEDY, Recovery, basis_pursuit
-from ..decoders.problem import largest, least_squares
 from ..matrices import Matrix
+from ..solvers import GREEDY, Recovery, basis_pursuit
+from ..solvers.problem import largest, least_squares
 from .bases import Basis
 from .fit import Fit
 from .holdout import Holdout

@@ -10,14 +10,13 @@ from pathlib import Path
 import numpy as np
 
 from ..common.arrays import Array
-from ..common.errors import InputError, require_path
+from ..common.atomic import replacing, require_output
+from ..common.errors import InputError, Location, require_path
 from ..common.progress import counting
 from ..design import Design
+from ..design.stored import StoredDesign
 from ..files import require_table_output, stream_measurements, write_rows
-from ..files.atomic import replacing, require_output
 from ..files.captures.octets import RAW_SUFFIX
-from ..files.request import Location
-from ..storage.stored import StoredDesign
 from .decoder import Frame
 from .doubts import POOR_PRDN, Tally
 from .frames import decoded

@@ -8,12 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..common.arrays import Words
-from ..common.errors import InputError
+from ..common.errors import InputError, Location
 from ..common.progress import tracked
 from ..common.workers import mapped, require_jobs
-from ..decoders import Recovery
 from ..design import Design
-from ..files.request import Location
+from ..solvers import Recovery
 from .decoder import Decoder, Frame
 from .doubts import Tally, doubts_of_design
 from .gaussian.prior import Prior

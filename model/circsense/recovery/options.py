@@ -5,10 +5,9 @@ import shlex
 from dataclasses import dataclass
 from typing import Any
 
-from ..common.errors import InputError, require_flag, require_type
+from ..common.errors import InputError, Location, require_flag, require_type
 from ..common.wording import counted
 from ..design import Design
-from ..files.request import Location
 from .gaussian.method import GaussianMethod
 from .gaussian.posterior import require_size
 from .gaussian.prior import Prior

@@ -11,9 +11,9 @@ from functools import cached_property, lru_cache
 
 from ..analysis.coherence import Coherence, guaranteed_sparsity
 from ..common.errors import InputError, require_choice, require_range
-from ..decoders import NAMES
-from ..decoders.problem import most_columns
 from ..matrices import Matrix
+from ..solvers import NAMES
+from ..solvers.problem import most_columns
 from .attempt import Attempt
 from .bases import Wavelet, make_basis
 from .fit import Fit

@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from ..common.arrays import Array
-from ..decoders.dictionary import FAST_DENSE_ENTRIES, Dense, Dictionary
 from ..matrices.table import TableMatrix
+from ..solvers.dictionary import FAST_DENSE_ENTRIES, Dense, Dictionary
 from .bases import Basis
 from .holdout import Holdout
 

@@ -14,8 +14,8 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..common.errors import InputError, require_range
-from ..decoders.problem import least_squares
 from ..matrices import Matrix
+from ..solvers.problem import least_squares
 from .bases import Basis
 from .fit import Fit
 from .holdout import Holdout

@@ -10,8 +10,8 @@ import numpy as np
 from circsense import Design
 from circsense.design.ports import ports, reset_name
 from circsense.stimulus.vectors import Mismatch, Replay, Vectors
+from circsense_hw.synthesis.targets import TARGETS
 from circsense_hw.toolchain import tools
-from circsense_hw.toolchain.targets import TARGETS
 
 from ..foreign.rtl import Rtl
 from ..results.outcome import Outcome

@@ -7,14 +7,20 @@ from typing import Any
 import numpy as np
 
 from circsense import InputError
-from circsense.common.errors import require_choice, require_flag, require_path, require_range
+from circsense.common.atomic import require_output
+from circsense.common.errors import (
+    Location,
+    require_choice,
+    require_flag,
+    require_path,
+    require_range,
+)
 from circsense.common.wording import listed
+from circsense.design import results
+from circsense.design.stored import StoredDesign
 from circsense.files import read_frames
-from circsense.files.atomic import require_output
-from circsense.files.request import Channels, Location
+from circsense.files.request import Channels
 from circsense.stimulus.frames import Frames
-from circsense.storage import records
-from circsense.storage.stored import StoredDesign
 
 from ..benches.simulators import HDL_SIMULATORS
 from ..foreign.external import require_frames
@@ -72,7 +78,7 @@ def check(
             stored=stored,
             sim=sim,
             seed=require_range("--seed", seed, 0, (1 << 63) - 1),
-            waves=stored.folder / records.FOLDER if require_flag("waves", waves) else None,
+            waves=stored.folder / results.FOLDER if require_flag("waves", waves) else None,
             netlist=require_flag("netlist", netlist),
             formal=require_flag("formal", formal),
             rtl=None if rtl is None else Rtl(rtl, top=top, **building),
@@ -93,7 +99,7 @@ def _run(
     selection: Selection, junit: Path | None, on_outcome: Callable[[Outcome], object] | None
 ) -> tuple[Outcome, ...]:
     stored = selection.stored
-    subject = records.fingerprint(stored) if selection.of_the_core else ""
+    subject = results.fingerprint(stored) if selection.of_the_core else ""
     outcomes: list[Outcome] = []
 
     def keep(error: str | None) -> None:
@@ -107,7 +113,7 @@ def _run(
             if on_outcome:
                 on_outcome(outcome)
             if outcome.about_the_verilog and selection.of_the_core:
-                records.save(stored, outcome.record_name, subject, outcome.record())
+                results.save(stored, outcome.record_name, subject, outcome.record())
     except BaseException as error:
         keep(_reason(error))
         raise

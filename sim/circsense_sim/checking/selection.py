@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from circsense import InputError
-from circsense.design.record import FILE_NAME, FORMAT
+from circsense.design import results
+from circsense.design.design_json import FILE_NAME, FORMAT
+from circsense.design.stored import StoredDesign
 from circsense.stimulus import scenes
 from circsense.stimulus.frames import Frames
 from circsense.stimulus.vectors import Vectors
-from circsense.storage import records
-from circsense.storage.stored import StoredDesign
 from circsense_hw.emit.folder import require_core
 from circsense_hw.toolchain import tools
 
@@ -46,7 +46,7 @@ class Selection:
             raise InputError("--rtl and --netlist run Verilog; use --sim icarus or --sim verilator")
         if self.of_the_core:
             require_core(self.stored)
-            records.verilog_digest(self.stored)
+            results.verilog_digest(self.stored)
 
     @property
     def of_the_core(self) -> bool:
@@ -87,7 +87,7 @@ class Selection:
             self.stored.design,
             source,
             seed=self.seed,
-            keep=self.stored.folder / records.FOLDER / counterexample,
+            keep=self.stored.folder / results.FOLDER / counterexample,
             simulator=self.sim if self.sim in HDL_SIMULATORS else None,
             patience=self.patience,
         )
@@ -141,7 +141,7 @@ class Selection:
             return replay.check_verilog(
                 stored.design, vectors, stored.verilog, simulator, self.waves
             )
-        untouched = records.verilog_is_untouched(stored)
+        untouched = results.verilog_is_untouched(stored)
         if not untouched:
             warnings.warn(
                 f"{stored.verilog} has changed since it was generated, and this simulates the "

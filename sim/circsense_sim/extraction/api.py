@@ -7,11 +7,11 @@ import numpy as np
 
 from circsense import InputError
 from circsense.common.arrays import Array
+from circsense.common.atomic import require_output
 from circsense.common.errors import require_flag, require_range
 from circsense.common.limits import MAX_COLUMNS, MAX_INPUT_BITS, MAX_ROWS
 from circsense.common.wording import counted
 from circsense.design.words import value_range
-from circsense.files.atomic import require_output
 from circsense.files.matrix import require_matrix_output, write_matrix
 from circsense.matrices.request import Request
 from circsense.matrices.table import TableMatrix

@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 from xml.etree import ElementTree
 
-from circsense.files.atomic import replacing
+from circsense.common.atomic import replacing
 
 from .outcome import Outcome
 

@@ -27,7 +27,7 @@ def write_wfdb(folder, leads=LEADS, form="212"):
 
 @pytest.mark.parametrize("form", ["212", "16", "24"])
 def test_wfdb_gives_the_adcs_integers_by_lead(tmp_path, monkeypatch, form):
-    monkeypatch.setattr("circsense.formats.recordings.physionet._STEP", 3003)
+    monkeypatch.setattr("circsense.files.formats.recordings.physionet._STEP", 3003)
     path = write_wfdb(tmp_path, form=form)
     assert np.array_equal(read_signal(path, channel=["v5", "MLII", 2]), LEADS[:, [2, 0, 2]])
     with pytest.raises(InputError, match=r"3 leads.*0 'MLII'"):
@@ -80,7 +80,7 @@ def test_a_missing_library_names_its_extra(tmp_path, monkeypatch):
 def test_edf_and_bdf_give_the_adcs_integers_by_lead(
     tmp_path, monkeypatch, name, kind, lead, values
 ):
-    monkeypatch.setattr("circsense.formats.recordings.edf.BLOCK", 700)
+    monkeypatch.setattr("circsense.files.formats.recordings.edf.BLOCK", 700)
     columns = zip([values[:, 0], values[:, 1], values[::2, 2]], [250, 250, 125], NAMES, strict=True)
     leads = [
         lead.from_digital(x.copy(), rate, label=n, physical_range=(-1, 1)) for x, rate, n in columns

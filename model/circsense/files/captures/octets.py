@@ -9,10 +9,10 @@ import numpy as np
 
 from ...design import Design
 from ...design.packets import MARK, Bytes, PacketFormat
-from ...formats import blocks, format_of
-from ...formats.source import BLOCK, Block, Source
-from ...formats.text.encoding import is_text
-from ...formats.text.readmemh import read_hex
+from ..formats import blocks, format_of
+from ..formats.source import BLOCK, Block, Source
+from ..formats.text.encoding import is_text
+from ..formats.text.readmemh import read_hex
 from .scan import Scanner
 
 RAW_SUFFIX = ".bin"

@@ -9,7 +9,7 @@ from ...common.errors import InputError
 from ...common.wording import counted
 from ...design import Design
 from ...design.packets import Bytes, PacketFormat
-from ...formats.source import Source
+from ..formats.source import Source
 from .scan import Found, Scanner
 from .sequence import Sequence
 from .timeline import Caught

@@ -11,8 +11,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ...common.arrays import Words, chunks
 from ...design import Design
 from ...design.packets import COUNT_BITS, CRC_BITS, MARK, Bytes, PacketFormat, crc
-from ...formats.source import BLOCK
 from ..chunks import regrouped
+from ..formats.source import BLOCK
 
 _KEPT = 1 << 21  # bytes of the start, in which to look for another design's packets
 _KEPT_MARKS = 1 << 16

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...common.arrays import Words
 from ...design import Design
-from ...formats.source import BLOCK
+from ..formats.source import BLOCK
 
 
 class Caught(NamedTuple):

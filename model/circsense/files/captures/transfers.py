@@ -11,9 +11,9 @@ from ...design import Design
 from ...design.packets import Bytes
 from ...design.ports import USER_SHIFT_BITS
 from ...design.words import value_range
-from ...formats.analysers.export import Export
-from ...formats.analysers.probes import twos_complement
-from ...formats.source import BLOCK
+from ..formats.analysers.export import Export
+from ..formats.analysers.probes import twos_complement
+from ..formats.source import BLOCK
 from .timeline import Caught
 
 

@@ -9,12 +9,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from ...common.arrays import Array
-from ...common.errors import InputError
+from ...common.errors import InputError, Location
 from ...common.limits import MAX_CHANNELS
 from ...common.progress import tracked
 from ...common.wording import counted
 from ...common.workers import mapped, require_jobs
-from ...files.request import Channels, Location
+from ...files.request import Channels
 from ...files.signals import read_every_channel, read_signal
 from .algebra import cosines
 from .prior import Prior, require_prior_output

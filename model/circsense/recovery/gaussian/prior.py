@@ -9,10 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from ...common.arrays import Array
-from ...common.errors import InputError, require_path
+from ...common.atomic import replacing, require_output
+from ...common.errors import InputError, Location, require_path
 from ...common.limits import MAX_CHANNELS
-from ...files.atomic import replacing, require_output
-from ...files.request import Location
 
 FORMAT = 1
 _ARRAYS = ("weights", "means", "covariances")

@@ -1,15 +1,12 @@
 """A design in its folder."""
 
 import re
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 
-from ..design import Design, record
-from ..matrices import Matrix, restore
-from ..matrices.table_file import located, names_a_file
+from . import Design, design_json
 
 
 @dataclass(frozen=True)
@@ -19,12 +16,12 @@ class StoredDesign:
     design: Design
     folder: Path
     files: Mapping[str, str]
-    format: int = record.FORMAT
+    format: int = design_json.FORMAT
 
     @staticmethod
     def load(location: str | PathLike[str]) -> "StoredDesign":
         """From a folder, or from the path of its design.json."""
-        design, folder, keys = record.load(location, Design)
+        design, folder, keys = design_json.load(location, Design)
         return StoredDesign(design, folder, keys["files"], keys["format"])
 
     @property
@@ -42,14 +39,4 @@ class StoredDesign:
 
     @property
     def paths(self) -> list[Path]:
-        return [self.folder / name for name in (record.FILE_NAME, *self.files)]
-
-
-def kept_matrix(spec: str, columns: int | None, scramble: bool) -> Matrix | None:
-    """The current folder's copy of a matrix file that is gone, so that a header's command works."""
-    if not names_a_file(spec) or located(spec).exists() or not Path(record.MATRIX_NAME).exists():
-        return None
-    if Design.load(".").matrix.spec != spec:
-        return None
-    warnings.warn(f"{spec} does not exist; using its copy, {record.MATRIX_NAME}", stacklevel=2)
-    return restore(spec, columns, scramble, {}, Path(record.MATRIX_NAME))
+        return [self.folder / name for name in (design_json.FILE_NAME, *self.files)]

@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from ...common.arrays import Array
-from ...common.errors import InputError
-from ...common.wording import counted
+from ....common.arrays import Array
+from ....common.errors import InputError
+from ....common.wording import counted
 from ..source import BLOCK, Block, Source, sample_place
 
 _KINDS = {"int": "i", "i": "i", "s": "i", "uint": "u", "u": "u", "float": "f", "f": "f"}

@@ -7,7 +7,7 @@ from pathlib import Path
 from circsense.common.errors import require_choice
 from circsense.design.estimates import PARTS
 
-from . import tools
+from ..toolchain import tools
 from .routing import Hop, Routing, place_and_route
 from .targets import TARGETS
 

@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import Any
 
-from ..common.wording import extra_hint
+from ...common.wording import extra_hint
 from .source import Source
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...common.arrays import Array
+from ....common.arrays import Array
 from ..optional import library
 from ..source import Block, Source
 from .octave import is_octave, read_octave

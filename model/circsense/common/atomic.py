@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from ..common.errors import InputError
+from .errors import InputError
 
 
 def require_output(path: Path, inputs: Iterable[Path] = ()) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...common.arrays import Array
+from ....common.arrays import Array
 from ..source import Block, Source
 from ..text.encoding import open_text
 from .tables import Table, read_variables

@@ -11,7 +11,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from ...common.arrays import Array
+from ....common.arrays import Array
 from ..source import Block, Source
 from .tables import Shape, Table, plane, read_table, read_variables
 

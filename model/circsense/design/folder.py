@@ -13,11 +13,11 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
+from ..common.atomic import creating
 from ..common.errors import InputError
-from ..design import Design, record
-from ..design.record import FILE_NAME
-from ..files.atomic import creating
 from ..matrices.table import TableMatrix
+from . import Design, design_json
+from .design_json import FILE_NAME
 from .stored import StoredDesign
 
 
@@ -29,9 +29,9 @@ def write(folder: Path, design: Design, texts: Mapping[str, str]) -> StoredDesig
     """Write `texts`, design.json and any matrix file, in place of the design in `folder`."""
     contents = {name: text.encode() for name, text in texts.items()}
     if isinstance(design.matrix, TableMatrix):
-        contents[record.MATRIX_NAME] = _as_npy(design.matrix)
+        contents[design_json.MATRIX_NAME] = _as_npy(design.matrix)
     digests = {name: digest(content) for name, content in sorted(contents.items())}
-    contents[FILE_NAME] = record.dumps(design, digests).encode()
+    contents[FILE_NAME] = design_json.dumps(design, digests).encode()
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is not a folder; name another with -o")
     ours = _untouched_files(folder)
@@ -71,7 +71,7 @@ def _untouched_files(folder: Path) -> set[str]:
     """The files that an earlier `write` left here and that still are as it left them."""
     try:
         keys = json.loads(_read(folder / FILE_NAME) or b"")
-        if keys["format"] > record.FORMAT or "circsense" not in keys["versions"]:
+        if keys["format"] > design_json.FORMAT or "circsense" not in keys["versions"]:
             return set()
         listed = {name: sha for name, sha in keys["files"].items() if Path(name).name == name}
     except (ValueError, LookupError, TypeError, AttributeError):

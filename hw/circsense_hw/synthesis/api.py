@@ -7,14 +7,14 @@ from typing import Any
 
 from circsense import Design, InputError
 from circsense.common.wording import listed
+from circsense.design import results
 from circsense.design.choice import timings
 from circsense.design.estimates import rough_size
-from circsense.storage import records
-from circsense.storage.stored import StoredDesign
+from circsense.design.stored import StoredDesign
 
 from ..emit.folder import require_core
-from .synthesis import Synthesis, synthesise
 from .targets import TARGETS
+from .yosys import Synthesis, synthesise
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,7 +46,7 @@ def synth(folder: str | PathLike[str], target: str | None = None) -> SynthResult
     """
     stored = StoredDesign.load(folder)
     require_core(stored)
-    design, subject = stored.design, records.fingerprint(stored)
+    design, subject = stored.design, results.fingerprint(stored)
     target = design.target if target is None else target
     if target is None:
         raise InputError(f"the design names no part; give --target {listed(TARGETS)}")
@@ -57,7 +57,7 @@ def synth(folder: str | PathLike[str], target: str | None = None) -> SynthResult
         clock_mhz=stored.clock_mhz,
         advice=figures.shortage and _advice(design, target),
     )
-    records.save(stored, f"synth-{target}", subject, result.to_dict())
+    results.save(stored, f"synth-{target}", subject, result.to_dict())
     if result.meets_clock is False:
         warnings.warn(
             f"Fmax on {target} is {result.fmax_mhz} MHz, which misses the design's clock of "

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from ..common.errors import InputError
-from ..common.limits import MAX_CHANNELS
-from ..common.wording import counted
+from ...common.errors import InputError
+from ...common.limits import MAX_CHANNELS
+from ...common.wording import counted
 
 BLOCK = 1 << 16  # characters or values read at a time; it bounds a stream's memory
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...common.arrays import Array
+from ....common.arrays import Array
 from ..optional import library
 from ..source import BLOCK, Block, Source, sample_place
 

@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from ...common.wording import counted
+from ....common.wording import counted
 from ..source import BLOCK, Block, Source
 from .export import Export
 from .probes import Probe, twos_complement

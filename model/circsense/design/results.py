@@ -5,10 +5,10 @@ import warnings
 from collections.abc import Mapping
 from typing import Any
 
+from ..common.atomic import replacing
 from ..common.errors import InputError
-from ..design.record import FILE_NAME
-from ..files.atomic import replacing
-from .design_folder import digest
+from .design_json import FILE_NAME
+from .folder import digest
 from .stored import StoredDesign
 
 FOLDER = "results"

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from ...common.arrays import Array
+from ....common.arrays import Array
 from ..source import BLOCK, Block, Channel, Names, Source
 
 Shape = tuple[int, ...]

@@ -9,7 +9,7 @@ from typing import Any
 
 from circsense import ToolError
 
-from . import tools
+from ..toolchain import tools
 from .targets import Target
 
 _AIM_MHZ = "200"  # beyond reach, so that placement keeps working on the critical path

@@ -7,8 +7,8 @@ from itertools import chain
 from operator import itemgetter
 from typing import TextIO
 
-from ...common.limits import MAX_CHANNELS
-from ...common.wording import counted
+from ....common.limits import MAX_CHANNELS
+from ....common.wording import counted
 from ..source import BLOCK, Block, Source
 from .cells import Numbers, split
 from .encoding import open_text

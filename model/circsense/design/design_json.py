@@ -7,10 +7,14 @@ from contextlib import suppress
 from importlib.metadata import version
 from os import PathLike
 from pathlib import Path
+from tokenize import TokenError
 from typing import Any, TypeVar
 
+import numpy as np
+
 from ..common.errors import InputError, require_path
-from ..matrices import Matrix, restore
+from ..matrices import Matrix, family_matrix
+from ..matrices.request import Request
 from ..matrices.table import TableMatrix
 
 FILE_NAME = "design.json"
@@ -142,15 +146,17 @@ def _rebuild(record: Record, folder: Path, make: Callable[..., D]) -> D:
 
 
 def _matrix(record: Record, folder: Path) -> Matrix:
-    described = record["matrix"], record["columns"], record["scramble"], record["polynomials"]
+    spec, columns, scramble = record["matrix"], record["columns"], record["scramble"]
     if "entries" not in record:
-        if "." in record["matrix"]:
+        if "." in spec:
             raise InputError("'entries' is missing")
-        return restore(*described)
+        return family_matrix(spec, columns, scramble, record["polynomials"])
     copy = folder / MATRIX_NAME
-    with suppress(InputError):
-        phi = restore(*described, copy)
-        if isinstance(phi, TableMatrix) and phi.digest == record["entries"]:
+    with suppress(ValueError, OSError, EOFError, TypeError, TokenError):
+        # Mapping the file, where loading it would not, refuses a shape that its bytes do not fill.
+        entries = np.lib.format.open_memmap(copy, mode="r").astype(np.int64, casting="safe")
+        phi = TableMatrix(Request(spec, {}, columns, scramble), np.array(entries))
+        if phi.digest == record["entries"]:
             return phi
     fault = f"is not the matrix that {FILE_NAME} describes" if copy.exists() else "is missing"
     raise _DamagedCopy(

@@ -1,0 +1,33 @@
+"""The arguments that say how a signal's file is read."""
+
+import argparse
+from typing import Any
+
+from .options import Repeatable, given
+
+
+def add_signal_options(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument(
+        "--channel",
+        action=Repeatable,
+        metavar="C",
+        help="the column, lead or variable to read: its name, or its number counted from 0; "
+        "give it once for each channel",
+    )
+    parser.add_argument(
+        "--scale",
+        type=float,
+        metavar="S",
+        help="take round(value × S) as the sample; fractional values need it",
+    )
+    parser.add_argument(
+        "--dtype",
+        metavar="T",
+        help="read a file without a header as samples of this type, such as int16, s24be or "
+        "float32; 4xint16 is four interleaved channels",
+    )
+
+
+def signal_options(args: argparse.Namespace) -> dict[str, Any]:
+    """The keywords for a reader, of the flags that were given. A repeated --channel is a list."""
+    return given(args, "channel", "scale", "dtype")

@@ -1,0 +1,1 @@
+"""`synth`: the area and speed of a core, from Yosys and nextpnr."""

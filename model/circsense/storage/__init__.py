@@ -1,1 +1,0 @@
-"""A design's folder on disk."""
