@@ -10,7 +10,9 @@ from circsense.design.choice import warn_of_choice
 from circsense.design.stored import StoredDesign
 
 from . import testbench
-from .bundle import flow_files
+from .names import vhdl_name
+from .render import render
+from .verilog import to_verilog
 
 
 def generate(design: Design, folder: str | PathLike[str]) -> StoredDesign:
@@ -36,6 +38,23 @@ def generate(design: Design, folder: str | PathLike[str]) -> StoredDesign:
     stored = design_folder.write(path, design, files)
     warn_of_choice(design.pipeline, design.arch, design.target)
     return stored
+
+
+def flow_files(design: Design, *, testbench: bool) -> dict[str, str]:
+    """The Verilog, constraints, instantiation templates and FuseSoC core, by file name."""
+    name = design.name
+    files = {
+        f"{name}.v": to_verilog(design),
+        # Not .v, so that tools which take every .v file do not choke on a fragment.
+        f"{name}.veo": render("instance.v", design),
+        f"{name}_pkg.vhd": render(
+            "component.vhd", design, component=vhdl_name(name), library=vhdl_name(f"{name}_pkg")
+        ),
+        f"{name}.core": render("fusesoc.core", design, testbench=testbench),
+    }
+    for kind in ("sdc", "xdc", "lpf"):
+        files[f"{name}.{kind}"] = render(f"clock.{kind}", design, clock_mhz=design.clock_mhz)
+    return files
 
 
 def require_core(stored: StoredDesign) -> None:

@@ -19,16 +19,16 @@ _VHDL_PREDEFINED = ("ieee", "std", "work", "std_logic", "std_logic_vector")
 
 def require_free_name(name: str) -> None:
     if name in _primitives() or name.startswith(_VENDOR_PREFIXES):
-        cause, mend = "is an FPGA vendor's primitive", f"cs_{name}"
+        cause, fix = "is an FPGA vendor's primitive", f"cs_{name}"
     elif name.endswith("_tb"):
-        cause, mend = f"is the testbench of a core named {name[:-3]}", f"{name}_core"
+        cause, fix = f"is the testbench of a core named {name[:-3]}", f"{name}_core"
     elif name.endswith(PART_SUFFIX) and "__core" in name:
-        cause, mend = "is a module inside another core", name.removesuffix(PART_SUFFIX)
+        cause, fix = "is a module inside another core", name.removesuffix(PART_SUFFIX)
     elif name == "m_axis_tid":
-        cause, mend = "is the name of a port", f"{name}_core"
+        cause, fix = "is the name of a port", f"{name}_core"
     else:
         return
-    raise InputError(f"--name {name!r} {cause}; try {mend}")
+    raise InputError(f"--name {name!r} {cause}; try {fix}")
 
 
 def vhdl_name(name: str) -> str:

@@ -70,7 +70,7 @@ def synth(folder: str | PathLike[str], target: str | None = None) -> SynthResult
 def _advice(design: Design, target: str) -> str:
     names = sorted(timings(design.pipeline), key=lambda name: rough_size(design.matrix, name))
     smaller = names[: names.index(design.arch)]
-    mends = [f"--arch {' or '.join(smaller)}"] * bool(smaller)
-    mends += ["fewer --lanes"] * (design.lanes > 1) + ["fewer --channels"] * (design.channels > 1)
-    mends += ["fewer --input-bits", "a matrix with fewer rows"]
-    return listed(mends + ["--target ecp5-25k"] * (target != "ecp5-25k"))
+    fixes = [f"--arch {' or '.join(smaller)}"] * bool(smaller)
+    fixes += ["fewer --lanes"] * (design.lanes > 1) + ["fewer --channels"] * (design.channels > 1)
+    fixes += ["fewer --input-bits", "a matrix with fewer rows"]
+    return listed(fixes + ["--target ecp5-25k"] * (target != "ecp5-25k"))

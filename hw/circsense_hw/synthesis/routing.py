@@ -26,13 +26,13 @@ class Hop:
 
 
 @dataclass(frozen=True)
-class Routing:
+class RouteResult:
     fmax_mhz: float | None = None
     critical_path: tuple[Hop, ...] = ()
     shortage: str | None = None
 
 
-def place_and_route(part: Target, folder: Path, top: str) -> Routing:
+def place_and_route(part: Target, folder: Path, top: str) -> RouteResult:
     """Of the netlist core.json in `folder`."""
     netlist = json.loads((folder / "core.json").read_bytes())
     module = netlist["modules"][top]
@@ -44,10 +44,10 @@ def place_and_route(part: Target, folder: Path, top: str) -> Routing:
     # The router can go round for ever, and prints all the while, so this limits the whole run.
     status, log = tools.run(command, folder, seconds=300 + len(module["cells"]) // 4)
     if status:
-        return Routing(shortage=_shortage(log))
+        return RouteResult(shortage=_shortage(log))
     report = json.loads((folder / "report.json").read_bytes())
     speeds = [round(clock["achieved"], 1) for clock in report["fmax"].values()]
-    return Routing(min(speeds, default=None), _critical_path(report))
+    return RouteResult(min(speeds, default=None), _critical_path(report))
 
 
 def _fit_to_pins(module: dict[str, Any], part: Target) -> None:

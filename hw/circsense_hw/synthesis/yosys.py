@@ -8,7 +8,7 @@ from circsense.common.errors import require_choice
 from circsense.design.estimates import PARTS
 
 from ..toolchain import tools
-from .routing import Hop, Routing, place_and_route
+from .routing import Hop, RouteResult, place_and_route
 from .targets import TARGETS
 
 
@@ -39,7 +39,7 @@ def synthesise(verilog: Path, top: str, target: str, *, route: bool = True) -> S
         tools.yosys(script + "; write_json core.json" * route, folder)
         cells = json.loads((folder / "stat.json").read_text())["design"]["num_cells_by_type"]
         counts = part.count(cells)
-        routing = Routing(shortage=_shortage(counts, target))
+        routing = RouteResult(shortage=_shortage(counts, target))
         if route and not routing.shortage:
             routing = place_and_route(part, folder, top)
     return Synthesis(

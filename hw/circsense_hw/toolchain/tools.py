@@ -32,11 +32,11 @@ def install_hint(extra: str) -> str:
     return hint
 
 
-def require(name: str, mend: str) -> str:
+def require(name: str, fix: str) -> str:
     """The path of an executable."""
     path = shutil.which(name, path=search_path())
     if path is None:
-        raise ToolError(f"{name} was not found; {mend}")
+        raise ToolError(f"{name} was not found; {fix}")
     return path
 
 
@@ -96,7 +96,7 @@ def yosys(script: str, folder: Path) -> str:
     """Run a Yosys script in `folder`, returning its warnings."""
     status, log = try_yosys(script, folder)
     if status:
-        raise ToolError(f"Yosys failed: {first_errors(log)}; mend the Verilog or generate it anew")
+        raise ToolError(f"Yosys failed: {first_errors(log)}; fix the Verilog or generate it anew")
     return log
 
 

@@ -1,12 +1,16 @@
 """Checks of what a `Design` is given."""
 
 import numbers
+import shlex
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..common.arrays import Words
 from ..common.errors import InputError
+
+DEFAULT_CLOCK_MHZ = 50.0
 
 
 def require_narrowing(adaptive: bool, bits: int | None, shift: int | None) -> None:
@@ -46,3 +50,28 @@ def require_frames(frames: ArrayLike, columns: int, low: int, high: int) -> Word
             f"{low} to {high}; scale the signal or widen --input-bits"
         )
     return samples.astype(np.int64)
+
+
+def generate_command(design: Any) -> str:
+    phi = design.matrix
+    options = [
+        (phi.columns < phi.available, f"--columns {phi.columns}"),
+        (phi.scramble, "--scramble"),
+        (design.has_core, f"--arch {design.arch}"),
+        (True, f"--name {design.name} --input-bits {design.input_bits}"),
+        (not design.input_signed, "--unsigned"),
+        (
+            design.rounded,
+            f"--output-bits {design.output_bits} --output-shift {design.output_shift}",
+        ),
+        (design.adaptive, f"--output-bits {design.output_bits} --adaptive"),
+        (design.packets, "--packets"),
+        (design.channels > 1, f"--channels {design.channels}"),
+        (design.lanes > 1, f"--lanes {design.lanes}"),
+        (design.sample_period, f"--sample-period {design.sample_period}"),
+        (design.target, f"--target {design.target}"),
+        (design.reset == "low", "--reset low"),
+        (design.clock_mhz != DEFAULT_CLOCK_MHZ, f"--clock-mhz {design.clock_mhz:.15g}"),
+    ]
+    chosen = " ".join(text for wanted, text in options if wanted)
+    return f"circsense generate {shlex.quote(phi.spec)} -o {design.name} {chosen}"

@@ -69,8 +69,8 @@ def warn_of_choice(pipeline: Pipeline, arch: str, target: str | None) -> None:
     offered = timings(pipeline)
     if target is not None and (size := estimate(pipeline, arch, target)).share > 1:
         others = fitting(pipeline, offered, target)
-        mend = f"--arch {listed(others)} should" if others else "a matrix with fewer rows may"
-        warnings.warn(f"{arch} will probably not fit {target}: {size}; {mend}", stacklevel=3)
+        fix = f"--arch {listed(others)} should" if others else "a matrix with fewer rows may"
+        warnings.warn(f"{arch} will probably not fit {target}: {size}; {fix}", stacklevel=3)
     timing = offered[arch]
     if pipeline.lanes > 1 and timing.output_clocks > timing.input_clocks:
         warnings.warn(

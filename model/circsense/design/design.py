@@ -12,9 +12,14 @@ from ..common.limits import MAX_CHANNELS, MAX_INPUT_BITS, MAX_OUTPUT_BITS, MAX_S
 from ..matrices import Matrix
 from . import design_json, packets
 from .architectures import ARCHITECTURES
-from .arguments import require_clock, require_frames, require_narrowing
+from .arguments import (
+    DEFAULT_CLOCK_MHZ,
+    generate_command,
+    require_clock,
+    require_frames,
+    require_narrowing,
+)
 from .choice import MODEL_ONLY, choose, require_hardware
-from .command import DEFAULT_CLOCK_MHZ, generate_command
 from .estimates import PARTS
 from .identifiers import require_module_name
 from .lanes import require_lanes

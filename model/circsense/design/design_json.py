@@ -14,7 +14,7 @@ import numpy as np
 
 from ..common.errors import InputError, require_path
 from ..matrices import Matrix, family_matrix
-from ..matrices.request import Request
+from ..matrices.spec import MatrixSpec
 from ..matrices.table import TableMatrix
 
 FILE_NAME = "design.json"
@@ -155,7 +155,7 @@ def _matrix(record: Record, folder: Path) -> Matrix:
     with suppress(ValueError, OSError, EOFError, TypeError, TokenError):
         # Mapping the file, where loading it would not, refuses a shape that its bytes do not fill.
         entries = np.lib.format.open_memmap(copy, mode="r").astype(np.int64, casting="safe")
-        phi = TableMatrix(Request(spec, {}, columns, scramble), np.array(entries))
+        phi = TableMatrix(MatrixSpec(spec, {}, columns, scramble), np.array(entries))
         if phi.digest == record["entries"]:
             return phi
     fault = f"is not the matrix that {FILE_NAME} describes" if copy.exists() else "is missing"

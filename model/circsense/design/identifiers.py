@@ -49,10 +49,10 @@ _PORT = re.compile(r"clk|rst|rst_n|[sm]_axis_t(data|valid|ready|last|user)")
 def require_module_name(name: object, option: str = "--name") -> str:
     """Return `name` if it is a plain identifier, and neither a keyword nor a port's name."""
     text = str(name)
-    mended = re.sub(r"[^A-Za-z0-9_]+", "_", text)[:_MAX_LENGTH].strip("_") or "sampler"
+    suggestion = re.sub(r"[^A-Za-z0-9_]+", "_", text)[:_MAX_LENGTH].strip("_") or "sampler"
     if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", text):
         cause = "is not a Verilog identifier (letters, digits and _, not starting with a digit)"
-        mended = f"core_{mended}"[:_MAX_LENGTH] if mended[0].isdigit() else mended
+        suggestion = f"core_{suggestion}"[:_MAX_LENGTH] if suggestion[0].isdigit() else suggestion
     elif len(text) > _MAX_LENGTH:
         cause = f"is longer than {_MAX_LENGTH} characters"
     elif text in VERILOG_KEYWORDS:
@@ -61,6 +61,6 @@ def require_module_name(name: object, option: str = "--name") -> str:
         cause = "is the name of a port"
     else:
         return text
-    if mended in VERILOG_KEYWORDS or _PORT.fullmatch(mended):
-        mended += "_core"
-    raise InputError(f"{option} {text[:80]!r} {cause}; try {mended}")
+    if suggestion in VERILOG_KEYWORDS or _PORT.fullmatch(suggestion):
+        suggestion += "_core"
+    raise InputError(f"{option} {text[:80]!r} {cause}; try {suggestion}")

@@ -10,7 +10,7 @@ from .timing import Timing
 from .words import index_bits, power_of_two
 
 
-class Memory(NamedTuple):
+class MemoryShape(NamedTuple):
     depth: int
     width: int
     copies: int = 1
@@ -44,7 +44,7 @@ _PRIMITIVES = {
 _LUTS_A_CHOICE = 0.8  # of a multiplexer, for each bit of each input but one
 
 
-def mapped(memory: Memory, family: str) -> Cost:
+def mapped(memory: MemoryShape, family: str) -> Cost:
     """The cheapest of plain logic and each primitive, by the prices that Yosys goes by."""
     depth, width = max(memory.depth, 2), memory.width
     if memory.read_only:
@@ -64,45 +64,45 @@ def mapped(memory: Memory, family: str) -> Cost:
     return Cost(best.luts * memory.copies, best.ffs * memory.copies, best.brams * memory.copies)
 
 
-def memories(pipeline: Pipeline, arch: str, timing: Timing) -> Iterator[Memory]:
+def memories(pipeline: Pipeline, arch: str, timing: Timing) -> Iterator[MemoryShape]:
     channels, across = pipeline.channels, min(pipeline.channels, pipeline.lanes)
     if timing.fifo:
-        yield Memory(power_of_two(timing.fifo), pipeline.input_bits * pipeline.lanes)
+        yield MemoryShape(power_of_two(timing.fifo), pipeline.input_bits * pipeline.lanes)
     if pipeline.adaptive:
-        yield Memory(adaptive_buffer(arch, timing), pipeline.sum_bits)
-        yield Memory(channels // across * 2 * timing.depth, across * pipeline.input_bits)
+        yield MemoryShape(adaptive_buffer(arch, timing), pipeline.sum_bits)
+        yield MemoryShape(channels // across * 2 * timing.depth, across * pipeline.input_bits)
         if channels > across:
-            yield Memory(channels, pipeline.input_bits)
+            yield MemoryShape(channels, pipeline.input_bits)
     if arch != "ring":
         engine = {"walsh": _walsh, "banked": _banked, "serial": _serial}[arch]
         yield from engine(pipeline, pipeline.matrix, timing.depth)
 
 
-def _serial(pipeline: Pipeline, matrix: Any, slots: int) -> Iterator[Memory]:
+def _serial(pipeline: Pipeline, matrix: Any, slots: int) -> Iterator[MemoryShape]:
     words = serial_words(matrix, pipeline.channels)
-    yield from (Memory(words * n, pipeline.sum_bits) for n in (1, slots))
+    yield from (MemoryShape(words * n, pipeline.sum_bits) for n in (1, slots))
     if isinstance(matrix, TableMatrix):
         bits = 2 + index_bits(matrix.rows) * matrix.rom_lists_rows
-        yield Memory(matrix.rom_steps * matrix.columns, bits, read_only=True)
+        yield MemoryShape(matrix.rom_steps * matrix.columns, bits, read_only=True)
 
 
-def _banked(pipeline: Pipeline, matrix: Any, slots: int) -> Iterator[Memory]:
+def _banked(pipeline: Pipeline, matrix: Any, slots: int) -> Iterator[MemoryShape]:
     words = ((pipeline.channels - 1) << index_bits(matrix.q)) + matrix.q
-    yield Memory(words, pipeline.sum_bits, copies=matrix.q)
-    yield Memory(words * slots, pipeline.sum_bits * matrix.q)
+    yield MemoryShape(words, pipeline.sum_bits, copies=matrix.q)
+    yield MemoryShape(words * slots, pipeline.sum_bits * matrix.q)
 
 
-def _walsh(pipeline: Pipeline, matrix: Any, slots: int) -> Iterator[Memory]:
+def _walsh(pipeline: Pipeline, matrix: Any, slots: int) -> Iterator[MemoryShape]:
     lanes, sample = pipeline.lanes, pipeline.sample_bits
     steps = (1 << matrix.m) // lanes
     size = steps * pipeline.channels
-    yield Memory(2 * size, sample, copies=lanes)
-    yield Memory(size * slots, pipeline.sum_bits * lanes)
+    yield MemoryShape(2 * size, sample, copies=lanes)
+    yield MemoryShape(size * slots, pipeline.sum_bits * lanes)
     if matrix.blocks > 1:
-        yield Memory(size, pipeline.sum_bits * lanes)
-        yield Memory(steps, index_bits(matrix.blocks) * lanes, read_only=True)
+        yield MemoryShape(size, pipeline.sum_bits * lanes)
+        yield MemoryShape(steps, index_bits(matrix.blocks) * lanes, read_only=True)
     for k in range(1, steps.bit_length() - 4):  # the delay lines of 16 words or more
-        yield Memory(steps >> k, sample + k, copies=lanes)
+        yield MemoryShape(steps >> k, sample + k, copies=lanes)
     if lanes > 1:
-        yield Memory(size, index_bits(size), copies=lanes, read_only=True)
-        yield Memory(size, lanes // 2 * index_bits(lanes), copies=2, read_only=True)
+        yield MemoryShape(size, index_bits(size), copies=lanes, read_only=True)
+        yield MemoryShape(size, lanes // 2 * index_bits(lanes), copies=2, read_only=True)

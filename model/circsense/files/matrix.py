@@ -15,7 +15,7 @@ from ..common.limits import MAX_ROWS
 from ..design import Design, design_json
 from ..matrices import family_matrix
 from ..matrices.base import Matrix, require_matrix
-from ..matrices.request import Request
+from ..matrices.spec import MatrixSpec
 from ..matrices.table import TableMatrix
 from .formats import blocks
 from .formats.source import Source
@@ -44,7 +44,7 @@ def matrix(spec: str | PathLike[str], columns: int | None = None, scramble: bool
     scramble = require_flag("scramble", scramble)
     if isinstance(spec, PathLike) or names_a_file(spec) or ("." in spec and os.path.lexists(spec)):
         entries = read_entries(located(os.fspath(spec)))
-        return TableMatrix(Request(spelt(spec), {}, columns, scramble), entries)
+        return TableMatrix(MatrixSpec(spelt(spec), {}, columns, scramble), entries)
     return family_matrix(spec, columns, scramble)
 
 
@@ -115,7 +115,7 @@ def kept_matrix(spec: str, columns: int | None, scramble: bool) -> Matrix | None
         return None
     warnings.warn(f"{spec} does not exist; using its copy, {copy}", stacklevel=2)
     entries = read_entries(copy)
-    return TableMatrix(Request(spelt(spec), {}, columns, scramble), entries)
+    return TableMatrix(MatrixSpec(spelt(spec), {}, columns, scramble), entries)
 
 
 def require_matrix_output(location: Location) -> Path:

@@ -14,7 +14,7 @@ from .fzc import Fzc
 from .gold import Gold
 from .kasami import Kasami
 from .pn import Pn
-from .request import Request, parse_values
+from .spec import MatrixSpec, parse_values
 from .ternary_bch import TernaryBch
 from .ternary_hadamard import TernaryHadamard
 
@@ -55,4 +55,4 @@ def family_matrix(
         rest, required=family.required_keys, optional=family.optional_keys, example=family.example
     )
     known = dict(polynomials or {})
-    return family(Request("".join(spec.split()), values, columns, scramble, known))
+    return family(MatrixSpec("".join(spec.split()), values, columns, scramble, known))

@@ -12,7 +12,7 @@ from ..algebra.lfsr import scramble_signs
 from ..common.arrays import Array, chunks
 from ..common.errors import InputError, require_range
 from ..common.limits import MAX_COLUMNS, MAX_DENSE_ENTRIES
-from .request import Request
+from .spec import MatrixSpec
 
 if TYPE_CHECKING:
     from .operator import UnitOperator
@@ -37,23 +37,23 @@ class Matrix(ABC):
     example: ClassVar[str]
     dtype: np.dtype[Any] = np.dtype(np.int8)
 
-    def __init__(self, request: Request, *, rows: int, available: int, norm: float) -> None:
-        """`available` counts the family's columns, of which the request may keep fewer."""
-        if request.columns is None and available > MAX_COLUMNS:
+    def __init__(self, spec: MatrixSpec, *, rows: int, available: int, norm: float) -> None:
+        """`available` counts the family's columns, of which the spec may keep fewer."""
+        if spec.columns is None and available > MAX_COLUMNS:
             exponent = available.bit_length() - 1
             count = f"2^{exponent}" if available == 1 << exponent else f"over 2^{exponent}"
             raise InputError(
-                f"{request.spec} has {count} columns, past the limit of {MAX_COLUMNS}; "
+                f"{spec.text} has {count} columns, past the limit of {MAX_COLUMNS}; "
                 "keep the first N with --columns N"
             )
-        wanted = available if request.columns is None else request.columns
+        wanted = available if spec.columns is None else spec.columns
         self.columns = require_range("--columns", wanted, 1, min(available, MAX_COLUMNS))
         self.rows = rows
         self.available = available
         self.norm = norm
-        self.spec = request.spec
-        self.scramble = bool(request.scramble)
-        self.polynomials = request.polynomials
+        self.spec = spec.text
+        self.scramble = bool(spec.scramble)
+        self.polynomials = spec.polynomials
 
     # A family implements the next four for its first `columns` columns, unscrambled, and may
     # override the four after them.

@@ -16,17 +16,17 @@ from ..common.errors import InputError
 from ..common.limits import MAX_RANDOM_ENTRIES, MAX_ROWS
 from .base import Matrix
 from .fourier import PartialFourier
-from .request import Request
+from .spec import MatrixSpec
 
 _MAX_LENGTH = 1 << 22
 _MAX_GRAM_WORK = 1 << 36
 
 
-def _shape_and_source(request: Request) -> tuple[int, int, np.random.RandomState]:
+def _shape_and_source(spec: MatrixSpec) -> tuple[int, int, np.random.RandomState]:
     return (
-        request.integer("rows", 1, MAX_ROWS),
-        request.integer("columns", 1, _MAX_LENGTH),
-        np.random.RandomState(request.integer("seed", 0, (1 << 32) - 1, default=0)),
+        spec.integer("rows", 1, MAX_ROWS),
+        spec.integer("columns", 1, _MAX_LENGTH),
+        np.random.RandomState(spec.integer("seed", 0, (1 << 32) - 1, default=0)),
     )
 
 
@@ -36,10 +36,10 @@ class _Stored(Matrix):
     required_keys = ("rows", "columns")
     optional_keys = ("seed",)
 
-    def __init__(self, request: Request) -> None:
-        rows, columns, self._source = _shape_and_source(request)
-        request.integer("columns", 1, MAX_RANDOM_ENTRIES // rows)
-        super().__init__(request, rows=rows, available=columns, norm=math.sqrt(rows))
+    def __init__(self, spec: MatrixSpec) -> None:
+        rows, columns, self._source = _shape_and_source(spec)
+        spec.integer("columns", 1, MAX_RANDOM_ENTRIES // rows)
+        super().__init__(spec, rows=rows, available=columns, norm=math.sqrt(rows))
 
     @abstractmethod
     def _draw(self, shape: tuple[int, int]) -> Array: ...
@@ -111,10 +111,10 @@ class RandomFourier(PartialFourier):
     optional_keys = ("seed",)
     example = "random-fourier:rows=169,columns=677,seed=0"
 
-    def __init__(self, request: Request) -> None:
-        rows, n, source = _shape_and_source(request)
-        request.integer("rows", 1, n)
-        super().__init__(request, n=n, frequencies=np.sort(source.permutation(n)[:rows]))
+    def __init__(self, spec: MatrixSpec) -> None:
+        rows, n, source = _shape_and_source(spec)
+        spec.integer("rows", 1, n)
+        super().__init__(spec, n=n, frequencies=np.sort(source.permutation(n)[:rows]))
 
 
 class RandomHadamard(Matrix):
@@ -125,11 +125,11 @@ class RandomHadamard(Matrix):
     optional_keys = ("seed",)
     example = "random-hadamard:rows=63,columns=512,seed=0"
 
-    def __init__(self, request: Request) -> None:
-        rows, columns, source = _shape_and_source(request)
+    def __init__(self, spec: MatrixSpec) -> None:
+        rows, columns, source = _shape_and_source(spec)
         self._order = 1 << (columns - 1).bit_length()
-        request.integer("rows", 1, self._order)
-        super().__init__(request, rows=rows, available=columns, norm=math.sqrt(rows))
+        spec.integer("rows", 1, self._order)
+        super().__init__(spec, rows=rows, available=columns, norm=math.sqrt(rows))
         self._bins = np.sort(source.permutation(self._order)[:rows])
 
     def _entries(self, indices: NDArray[np.int64]) -> Array:

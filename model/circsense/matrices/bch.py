@@ -8,7 +8,7 @@ import numpy as np
 from ..algebra import fields
 from ..common.limits import MAX_DEGREE
 from .code import CodeMatrix
-from .request import Request
+from .spec import MatrixSpec
 
 
 def root_exponents(m: int, i: int) -> list[int]:
@@ -34,12 +34,12 @@ class Bch(CodeMatrix):
     optional_keys = ("poly",)
     example = "bch:m=8,i=3"
 
-    def __init__(self, request: Request) -> None:
-        m = request.integer("m", 2, MAX_DEGREE)
-        self.i = request.integer("i", 1, m)
-        super().__init__(request, m=m, rows=(1 << m) - 1, available=codeword_count(m, self.i))
+    def __init__(self, spec: MatrixSpec) -> None:
+        m = spec.integer("m", 2, MAX_DEGREE)
+        self.i = spec.integer("i", 1, m)
+        super().__init__(spec, m=m, rows=(1 << m) - 1, available=codeword_count(m, self.i))
 
-    def _mask_polynomial(self, request: Request) -> int:
+    def _mask_polynomial(self, spec: MatrixSpec) -> int:
         # 0 is the root of x + 1, and the powers of two are those of poly.
         exponents = [k for k in root_exponents(self.m, self.i) if k.bit_count() > 1]
         return fields.minimal_polynomial(self.poly, exponents)

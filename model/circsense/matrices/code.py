@@ -14,7 +14,7 @@ from ..algebra.lfsr import degree, lfsr, seed_masks, windows
 from ..common.arrays import Array, chunks
 from ..common.errors import InputError
 from .base import Matrix
-from .request import Request
+from .spec import MatrixSpec
 
 _MAX_KEPT_SIGNS = 1 << 18  # a decoder takes many products, and small ones repay keeping these
 
@@ -28,24 +28,24 @@ class CodeMatrix(Matrix):
     + parity(b & row_mask[t])): a block is a Walsh-Hadamard matrix, permuted and signed.
     """
 
-    def __init__(self, request: Request, *, m: int, rows: int, available: int) -> None:
-        super().__init__(request, rows=rows, available=available, norm=math.sqrt(rows))
+    def __init__(self, spec: MatrixSpec, *, m: int, rows: int, available: int) -> None:
+        super().__init__(spec, rows=rows, available=available, norm=math.sqrt(rows))
         self.m = m
         self.period = (1 << m) - 1
         self.blocks = -(-self.columns >> m)
-        self.poly = request.polynomial("poly", lambda: _primitive_polynomial(request, m))
-        self.mask = request.polynomial("mask", lambda: self._mask_polynomial(request))
-        self._check_polynomials(request)
+        self.poly = spec.polynomial("poly", lambda: _primitive_polynomial(spec, m))
+        self.mask = spec.polynomial("mask", lambda: self._mask_polynomial(spec))
+        self._check_polynomials(spec)
 
     @abstractmethod
-    def _mask_polynomial(self, request: Request) -> int:
+    def _mask_polynomial(self, spec: MatrixSpec) -> int:
         """The feedback polynomial of the sequence that signs the rows of a block."""
 
-    def _check_polynomials(self, request: Request) -> None:
+    def _check_polynomials(self, spec: MatrixSpec) -> None:
         """Stored polynomials skip galois, so hold them to what NumPy can tell at once."""
         order = degree(self.mask)
         sound = (
-            self.poly == request.values.get("poly", self.poly)
+            self.poly == spec.values.get("poly", self.poly)
             and degree(self.poly) == self.m
             and order == (self.available - 1).bit_length() - self.m
             and len(np.unique(self._addresses)) == 1 << self.m
@@ -150,8 +150,8 @@ def require_polynomial(
     )
 
 
-def _primitive_polynomial(request: Request, m: int) -> int:
-    if "poly" not in request.values:
+def _primitive_polynomial(spec: MatrixSpec, m: int) -> int:
+    if "poly" not in spec.values:
         return fields.default_modulus(2, m)
-    value = request.values["poly"]
+    value = spec.values["poly"]
     return require_polynomial("poly", value, m, "a primitive polynomial", fields.is_primitive)

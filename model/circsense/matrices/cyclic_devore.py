@@ -10,7 +10,7 @@ from ..algebra.fields import PRIMES
 from ..common.arrays import Array
 from ..common.errors import InputError
 from .graph import GraphMatrix
-from .request import Request
+from .spec import MatrixSpec
 
 _MAX_COHERENCE_WORK = 1 << 28
 _STEP_WORK = 1 << 17
@@ -27,10 +27,10 @@ class CyclicDevore(GraphMatrix):
     required_keys = ("p", "r")
     example = "cyclic-devore:p=13,r=2"
 
-    def __init__(self, request: Request) -> None:
-        p = request.among("p", PRIMES[1:], "an odd prime")
-        r = request.integer("r", 2, p - 1)
-        super().__init__(request, q=p, r=r, available=(p ** (r - 1) - 1) * p * p)
+    def __init__(self, spec: MatrixSpec) -> None:
+        p = spec.among("p", PRIMES[1:], "an odd prime")
+        r = spec.integer("r", 2, p - 1)
+        super().__init__(spec, q=p, r=r, available=(p ** (r - 1) - 1) * p * p)
         self.classes = p ** (r - 1) - 1
 
     def _nonzeros(self, indices: NDArray[np.int64]) -> tuple[Array, Array]:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ..algebra.fields import PRIME_POWERS
 from ..common.arrays import Array
 from .graph import GraphMatrix
-from .request import Request
+from .spec import MatrixSpec
 
 
 class Devore(GraphMatrix):
@@ -18,10 +18,10 @@ class Devore(GraphMatrix):
     required_keys = ("q", "r")
     example = "devore:q=8,r=2"
 
-    def __init__(self, request: Request) -> None:
-        q = request.among("q", PRIME_POWERS, "a prime power")
-        r = request.integer("r", 1, q - 1)
-        super().__init__(request, q=q, r=r, available=q ** (r + 1))
+    def __init__(self, spec: MatrixSpec) -> None:
+        q = spec.among("q", PRIME_POWERS, "a prime power")
+        r = spec.integer("r", 1, q - 1)
+        super().__init__(spec, q=q, r=r, available=q ** (r + 1))
 
     def _nonzeros(self, indices: NDArray[np.int64]) -> tuple[Array, Array]:
         rows = self._graphs(indices)

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ..common.arrays import Array
 from .base import Matrix
-from .request import Request
+from .spec import MatrixSpec
 
 
 class PartialFourier(Matrix):
@@ -15,9 +15,9 @@ class PartialFourier(Matrix):
 
     dtype = np.dtype(np.complex128)
 
-    def __init__(self, request: Request, *, n: int, frequencies: NDArray[np.int64]) -> None:
+    def __init__(self, spec: MatrixSpec, *, n: int, frequencies: NDArray[np.int64]) -> None:
         rows = len(frequencies)
-        super().__init__(request, rows=rows, available=n, norm=math.sqrt(rows))
+        super().__init__(spec, rows=rows, available=n, norm=math.sqrt(rows))
         self.frequencies = frequencies
 
     def _entries(self, indices: NDArray[np.int64]) -> Array:

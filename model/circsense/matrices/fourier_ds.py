@@ -9,7 +9,7 @@ from ..algebra.fields import is_prime
 from ..common.errors import InputError
 from ..common.limits import MAX_ROWS
 from .fourier import PartialFourier
-from .request import Request
+from .spec import MatrixSpec
 
 
 def _difference_set(n: int, order: int) -> NDArray[np.int64] | None:
@@ -30,9 +30,9 @@ class FourierDs(PartialFourier):
     required_keys = ("n", "order")
     example = "fourier-ds:n=677,order=4"
 
-    def __init__(self, request: Request) -> None:
-        n = request.integer("n", 3, MAX_ROWS)
-        order = request.integer("order", 1, n - 1)
+    def __init__(self, spec: MatrixSpec) -> None:
+        n = spec.integer("n", 3, MAX_ROWS)
+        order = spec.integer("order", 1, n - 1)
         residues = _difference_set(n, order)
         if residues is None:
             near = sorted(range(3, MAX_ROWS + 1), key=lambda other: abs(other - n))
@@ -43,7 +43,7 @@ class FourierDs(PartialFourier):
                 f"the power residues of order {order} modulo {n} are not a difference set "
                 f"(n must also be prime); the nearest valid value is n={closest},order={known}"
             )
-        super().__init__(request, n=n, frequencies=residues)
+        super().__init__(spec, n=n, frequencies=residues)
 
     def coherence_bound(self) -> tuple[float, str]:
         m, n = self.rows, self.available

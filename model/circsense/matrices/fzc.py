@@ -9,7 +9,7 @@ from ..algebra.fields import is_prime
 from ..common.arrays import Array, chunks
 from ..common.limits import MAX_COLUMNS
 from .base import Matrix
-from .request import Request
+from .spec import MatrixSpec
 
 
 class Fzc(Matrix):
@@ -20,10 +20,10 @@ class Fzc(Matrix):
     example = "fzc:p=31"
     dtype = np.dtype(np.complex128)
 
-    def __init__(self, request: Request) -> None:
+    def __init__(self, spec: MatrixSpec) -> None:
         primes = [p for p in range(3, math.isqrt(MAX_COLUMNS) + 1) if is_prime(p)]
-        p = request.among("p", primes, "an odd prime")
-        super().__init__(request, rows=p, available=p * p, norm=math.sqrt(p))
+        p = spec.among("p", primes, "an odd prime")
+        super().__init__(spec, rows=p, available=p * p, norm=math.sqrt(p))
         self._blocks = -(-self.columns // p)
         self._roots = np.exp(2j * np.pi * np.arange(p) / p)
 

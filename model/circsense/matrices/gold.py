@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ..algebra import fields
 from ..common.limits import MAX_DEGREE
 from .code import CodeMatrix, require_polynomial
-from .request import Request
+from .spec import MatrixSpec
 
 
 class Gold(CodeMatrix):
@@ -17,17 +17,17 @@ class Gold(CodeMatrix):
     optional_keys = ("poly", "poly2")
     example = "gold:m=5"
 
-    def __init__(self, request: Request) -> None:
-        m = request.integer("m", 3, MAX_DEGREE)
-        self._default_pair = "poly2" not in request.values
-        super().__init__(request, m=m, rows=(1 << m) - 1, available=1 << (2 * m))
+    def __init__(self, spec: MatrixSpec) -> None:
+        m = spec.integer("m", 3, MAX_DEGREE)
+        self._default_pair = "poly2" not in spec.values
+        super().__init__(spec, m=m, rows=(1 << m) - 1, available=1 << (2 * m))
 
-    def _mask_polynomial(self, request: Request) -> int:
+    def _mask_polynomial(self, spec: MatrixSpec) -> int:
         if self._default_pair:
             return fields.minimal_polynomial(self.poly, [5 if self.m % 4 == 2 else 3])
         return require_polynomial(
             "poly2",
-            request.values["poly2"],
+            spec.values["poly2"],
             self.m,
             f"a polynomial other than poly={self.poly:#x}, irreducible and",
             lambda candidate: candidate != self.poly and fields.is_irreducible(candidate),

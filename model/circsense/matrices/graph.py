@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ..algebra import fields
 from ..common.arrays import Array, chunks
 from .base import Matrix
-from .request import Request
+from .spec import MatrixSpec
 
 _MAX_KEPT_NONZEROS = 1 << 24
 
@@ -20,13 +20,13 @@ _MAX_KEPT_NONZEROS = 1 << 24
 class GraphMatrix(Matrix):
     """A q² × N matrix with q nonzeros, each ±1, in every column."""
 
-    def __init__(self, request: Request, *, q: int, r: int, available: int) -> None:
-        super().__init__(request, rows=q * q, available=available, norm=math.sqrt(q))
+    def __init__(self, spec: MatrixSpec, *, q: int, r: int, available: int) -> None:
+        super().__init__(spec, rows=q * q, available=available, norm=math.sqrt(q))
         self.q = q
         self.r = r
         prime, exponent = fields.PRIME_POWERS[q]
         if exponent > 1:
-            request.polynomials["modulus"] = fields.default_modulus(prime, exponent)
+            spec.polynomials["modulus"] = fields.default_modulus(prime, exponent)
 
     @abstractmethod
     def _nonzeros(self, indices: NDArray[np.int64]) -> tuple[Array, Array]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ..algebra import fields
 from ..common.limits import MAX_DEGREE
 from .code import CodeMatrix
-from .request import Request
+from .spec import MatrixSpec
 
 _DEGREES = range(4, MAX_DEGREE + 1, 2)
 
@@ -18,11 +18,11 @@ class Kasami(CodeMatrix):
     optional_keys = ("poly",)
     example = "kasami:m=8"
 
-    def __init__(self, request: Request) -> None:
-        m = request.among("m", _DEGREES, "even")
-        super().__init__(request, m=m, rows=(1 << m) - 1, available=1 << (3 * m // 2))
+    def __init__(self, spec: MatrixSpec) -> None:
+        m = spec.among("m", _DEGREES, "even")
+        super().__init__(spec, m=m, rows=(1 << m) - 1, available=1 << (3 * m // 2))
 
-    def _mask_polynomial(self, request: Request) -> int:
+    def _mask_polynomial(self, spec: MatrixSpec) -> int:
         return fields.minimal_polynomial(self.poly, [(1 << self.m // 2) + 1])
 
     def coherence_bound(self) -> tuple[float, str]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ..common.limits import MAX_DEGREE
 from .code import CodeMatrix
-from .request import Request
+from .spec import MatrixSpec
 
 
 class Pn(CodeMatrix):
@@ -15,13 +15,13 @@ class Pn(CodeMatrix):
     optional_keys = ("rows", "poly")
     example = "pn:m=7,rows=32"
 
-    def __init__(self, request: Request) -> None:
-        m = request.integer("m", 2, MAX_DEGREE)
+    def __init__(self, spec: MatrixSpec) -> None:
+        m = spec.integer("m", 2, MAX_DEGREE)
         period = (1 << m) - 1
-        rows = request.integer("rows", 1, period, default=period)
-        super().__init__(request, m=m, rows=rows, available=period)
+        rows = spec.integer("rows", 1, period, default=period)
+        super().__init__(spec, m=m, rows=rows, available=period)
 
-    def _mask_polynomial(self, request: Request) -> int:
+    def _mask_polynomial(self, spec: MatrixSpec) -> int:
         return 1
 
     def coherence_bound(self) -> tuple[float, str] | None:

@@ -11,7 +11,7 @@ from ..common.arrays import Array, Words, chunks
 from ..common.errors import InputError
 from ..common.limits import MAX_ROM_BITS
 from .base import Matrix
-from .request import Request
+from .spec import MatrixSpec
 
 _MAX_COHERENCE_WORK = 1 << 37
 
@@ -26,9 +26,9 @@ class TableMatrix(Matrix):
 
     family = "a matrix file"
 
-    def __init__(self, request: Request, entries: Words) -> None:
+    def __init__(self, spec: MatrixSpec, entries: Words) -> None:
         rows, available = entries.shape
-        super().__init__(request, rows=rows, available=available, norm=1.0)
+        super().__init__(spec, rows=rows, available=available, norm=1.0)
         self.table = entries
         self._kept = entries[:, : self.columns].astype(float)
         self.largest = int(np.abs(self._kept).max())

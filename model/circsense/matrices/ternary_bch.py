@@ -9,7 +9,7 @@ from ..algebra.fields import PRIMES
 from ..common.arrays import Array
 from .bch import Bch, codeword_count
 from .graph import GraphMatrix
-from .request import Request
+from .spec import MatrixSpec
 
 _MERSENNE_PRIMES = [p for p in PRIMES if p & (p + 1) == 0]
 
@@ -22,15 +22,15 @@ class TernaryBch(GraphMatrix):
     required_keys = ("p", "r", "i")
     example = "ternary-bch:p=7,r=1,i=2"
 
-    def __init__(self, request: Request) -> None:
-        p = request.among("p", _MERSENNE_PRIMES, "a Mersenne prime")
-        r = request.integer("r", 1, p - 1)
+    def __init__(self, spec: MatrixSpec) -> None:
+        p = spec.among("p", _MERSENNE_PRIMES, "a Mersenne prime")
+        r = spec.integer("r", 1, p - 1)
         m = p.bit_length()
-        i = request.integer("i", 1, m)
+        i = spec.integer("i", 1, m)
         words = codeword_count(m, i)
-        super().__init__(request, q=p, r=r, available=p ** (r + 1) * words)
+        super().__init__(spec, q=p, r=r, available=p ** (r + 1) * words)
         used = min(words, self.columns)
-        self.code = Bch(Request(self.spec, {"m": m, "i": i}, used, False, request.polynomials))
+        self.code = Bch(MatrixSpec(self.spec, {"m": m, "i": i}, used, False, spec.polynomials))
 
     def _nonzeros(self, indices: NDArray[np.int64]) -> tuple[Array, Array]:
         polynomials, s = np.divmod(indices, self.code.columns)

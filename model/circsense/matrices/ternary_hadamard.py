@@ -9,7 +9,7 @@ from ..algebra.fields import PRIME_POWERS
 from ..algebra.hadamard import hadamard_entries
 from ..common.arrays import Array
 from .graph import GraphMatrix
-from .request import Request
+from .spec import MatrixSpec
 
 _ORDERS = sorted(q for q in PRIME_POWERS if q % 2 == 0)
 
@@ -21,10 +21,10 @@ class TernaryHadamard(GraphMatrix):
     required_keys = ("q", "r")
     example = "ternary-hadamard:q=8,r=1"
 
-    def __init__(self, request: Request) -> None:
-        q = request.among("q", _ORDERS, "a power of two")
-        r = request.integer("r", 1, q - 1)
-        super().__init__(request, q=q, r=r, available=q ** (r + 2))
+    def __init__(self, spec: MatrixSpec) -> None:
+        q = spec.among("q", _ORDERS, "a power of two")
+        r = spec.integer("r", 1, q - 1)
+        super().__init__(spec, q=q, r=r, available=q ** (r + 2))
 
     def _nonzeros(self, indices: NDArray[np.int64]) -> tuple[Array, Array]:
         polynomials, s = np.divmod(indices, self.q)

@@ -13,7 +13,7 @@ from circsense.common.limits import MAX_COLUMNS, MAX_INPUT_BITS, MAX_ROWS
 from circsense.common.wording import counted
 from circsense.design.words import value_range
 from circsense.files.matrix import require_matrix_output, write_matrix
-from circsense.matrices.request import Request
+from circsense.matrices.spec import MatrixSpec
 from circsense.matrices.table import TableMatrix
 
 from ..foreign.pacing import patience_for
@@ -79,7 +79,7 @@ def extract(
     subject.interface.require("s_axis_tdata", input_bits, " for --input-bits")
     found = _Extractor(subject, rows, columns, input_bits, patience).widest(signed)
     if path and found.matrix is not None:
-        write_matrix(path, TableMatrix(Request(f"the matrix of {top}", {}), found.matrix))
+        write_matrix(path, TableMatrix(MatrixSpec(f"the matrix of {top}", {}), found.matrix))
         return replace(found, output=path)
     return found
 

@@ -9,7 +9,7 @@ from ..parts.hadamard import Cascade
 from ..parts.lfsr import Rotation
 from ..parts.logic import add_with_carry, delayed, named, twice_delayed
 from ..parts.ram import ram, rom
-from .blocks import BlockEngine
+from .walsh_blocks import BlockEngine
 
 
 class Walsh(BlockEngine):

@@ -10,7 +10,7 @@ from ..parts.logic import add_with_carry, delayed, delays, each, held, selected,
 from ..parts.parallel_hadamard import ParallelHadamard
 from ..parts.ram import ram, rom
 from ..parts.shuffle import Shuffle
-from .blocks import BlockEngine
+from .walsh_blocks import BlockEngine
 
 _ADDING = 4  # the clocks from a bin to the write of its sum
 

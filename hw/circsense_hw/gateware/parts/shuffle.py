@@ -13,7 +13,7 @@ from .ram import ram, rom
 _LEVELS_A_CLOCK = 2  # two levels of switches make a four-way multiplexer
 
 
-class Routing(NamedTuple):
+class SwitchSettings(NamedTuple):
     """Each list has an entry for every place in a block, that is, for each lane of each clock.
 
     Attributes:
@@ -27,14 +27,14 @@ class Routing(NamedTuple):
     source: list[int]
 
 
-def route(places: Sequence[int], lanes: int) -> Routing:
+def route(places: Sequence[int], lanes: int) -> SwitchSettings:
     """The settings of a Beneš network that takes word k to `places[k]`, by Waksman's looping.
 
     Each level fixes one bit of a word's RAM. Two words that share a switch on either side must
     differ in it. Those constraints form cycles of even length, which alternate bits satisfy.
     """
     goal = dict(enumerate(places))  # from a word's place before the RAMs to its place after them
-    routing = Routing([], [], [0] * len(places))
+    settings = SwitchSettings([], [], [0] * len(places))
     for bit in (1 << level for level in range(lanes.bit_length() - 1)):
         origin = {end: start for start, end in goal.items()}
         side: dict[int, int] = {}
@@ -42,12 +42,12 @@ def route(places: Sequence[int], lanes: int) -> Routing:
             while start not in side:
                 side[start], side[start ^ bit] = 0, bit
                 start = origin[goal[start ^ bit] ^ bit]
-        routing.before.append([side[k] != k & bit for k in range(len(places))])
-        routing.after.append([side[origin[k]] != k & bit for k in range(len(places))])
+        settings.before.append([side[k] != k & bit for k in range(len(places))])
+        settings.after.append([side[origin[k]] != k & bit for k in range(len(places))])
         goal = {k & ~bit | side[k]: end & ~bit | side[k] for k, end in goal.items()}
     for start, end in goal.items():
-        routing.source[end] = start // lanes
-    return routing
+        settings.source[end] = start // lanes
+    return settings
 
 
 class Shuffle(Component):
@@ -75,13 +75,13 @@ class Shuffle(Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        routing, groups, clocks = route(self._places, self._lanes), self._groups, len(self._groups)
+        settings, groups, clocks = route(self._places, self._lanes), self._groups, len(self._groups)
         entering = counter(m, "entering", self._steps, self.i_valid)
         step_in = delays(m, entering.value, clocks + 1, "step_in")
         valid_in = delays(m, self.i_valid, clocks, "valid_in", reset=True)
         words = [delayed(m, word, f"entered{lane}") for lane, word in enumerate(self.i)]
         for k, levels in enumerate(groups):
-            words = self._switch(m, words, levels, routing.before, step_in[k], f"before{k}")
+            words = self._switch(m, words, levels, settings.before, step_in[k], f"before{k}")
 
         # Reading starts with the last write, as its addresses take a clock to look up.
         filled = valid_in[clocks] & delays(m, entering.last, clocks, "last_in")[clocks]
@@ -91,7 +91,7 @@ class Shuffle(Component):
         m.d.sync += [half.eq(half ^ filled), reading.eq(filled | reading & ~leaving.last)]
         written_half, read_half = delayed(m, half, "written_half"), delayed(m, ~half, "read_half")
         for lane, word in enumerate(words):
-            table, bits = routing.source[lane :: self._lanes], len(leaving.value)
+            table, bits = settings.source[lane :: self._lanes], len(leaving.value)
             source = rom(m, f"source{lane}", table, bits, leaving.value)
             write, read = ram(m, f"bank{lane}", self._width, 2 * self._steps)
             # What is written in a gap goes where the next word will overwrite it.
@@ -103,7 +103,7 @@ class Shuffle(Component):
         step_out = delays(m, leaving.value, clocks + 1, "step_out")
         for k, levels in enumerate(reversed(groups)):
             words = self._switch(
-                m, words, levels[::-1], routing.after, step_out[k + 2], f"after{k}"
+                m, words, levels[::-1], settings.after, step_out[k + 2], f"after{k}"
             )
         valid_out = delays(m, reading, clocks + 3, "valid_out", reset=True)
         m.d.comb += [*each(self.o, words), self.o_valid.eq(valid_out[-1])]
@@ -125,9 +125,9 @@ class Shuffle(Component):
             sum(swaps[level][start + lane] << k for k, (level, lane) in enumerate(switches))
             for start in range(0, len(self._places), lanes)
         ]
-        settings = rom(m, f"{name}_settings", table, len(switches), step)
+        controls = rom(m, f"{name}_settings", table, len(switches), step)
         words = list(words)
-        for swap, (level, low) in zip(settings, switches, strict=True):
+        for swap, (level, low) in zip(controls, switches, strict=True):
             high = low | 1 << level
             pair = Mux(swap, words[high], words[low]), Mux(swap, words[low], words[high])
             words[low], words[high] = (

@@ -10,13 +10,13 @@ _NUMBER = re.compile(r"-?(0[xX][0-9a-fA-F]{1,30}|0[bB][01]{1,64}|[0-9]{1,30})")
 
 
 @dataclass
-class Request:
+class MatrixSpec:
     """The argument of every family's constructor.
 
     `polynomials` starts empty, or holds those of a stored design, which spares importing galois.
     """
 
-    spec: str
+    text: str
     values: Mapping[str, int]
     columns: int | None = None
     scramble: bool = False
