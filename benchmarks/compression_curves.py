@@ -58,7 +58,7 @@ def curves(records: list[Record], path: Path | None) -> None:
         axes.set(xlabel=f"bits sent for each {BITS}-bit sample", ylabel="PRDN (%)", yscale="log")
         axes.set_xlim(left=0)
         axes.yaxis.set_major_formatter("{x:g}")
-        axes.yaxis.set_minor_formatter(lambda x, _: f"{x:g}" * (f"{x:e}"[0] in "25"))
+        axes.yaxis.set_minor_formatter(lambda x, _: f"{x:g}" if f"{x:e}"[0] in "25" else "")
         axes.set_title(title, fontsize=10, loc="left")
         axes.grid(alpha=0.3, which="both")
         axes.legend(fontsize=8)

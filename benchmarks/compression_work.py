@@ -11,7 +11,7 @@ import pywt
 import circsense
 from circsense import Design, prdn
 from circsense.files import read_signal
-from circsense.planning.decimation import decimated
+from circsense.planning.baselines import decimated
 
 FRAME, BITS = 512, 11
 LEARNED, TESTED = slice(0, 20480), slice(40960, 45056)

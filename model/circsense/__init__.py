@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from .solvers.basis_pursuit import basis_pursuit
     from .solvers.matching_pursuit import matching_pursuit
     from .solvers.omp import omp
-    from .solvers.result import Recovery
+    from .solvers.problem import Recovery
     from .solvers.subspace_pursuit import subspace_pursuit
 
 __all__ = [

@@ -164,12 +164,12 @@ def test_the_diagram_shows_both_ends_of_both_streams_and_the_latency(spec, optio
     for arch in set(suitable(phi)) - ({"ring"} if "channels" in options else set()):
         design = Design(phi, arch=arch, **options)
         lines = wrapped(one_frame(design), 6)
-        assert all(sum(len(stretch.values) for stretch in line) <= 6 for line in lines)
+        assert all(sum(len(span.values) for span in line) <= 6 for line in lines)
         clocks = {
-            stretch.start + k: ports
+            span.start + k: ports
             for line in lines
-            for stretch in line
-            for k, ports in enumerate(stretch.values)
+            for span in line
+            for k, ports in enumerate(span.values)
         }
         last = max(k for k, ports in clocks.items() if ports["s_axis_tvalid"])
         offered = [k for k, ports in clocks.items() if ports["m_axis_tvalid"]]

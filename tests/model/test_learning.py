@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import fft
 
 from circsense import InputError, Prior, learn, prdn, recover
 from signals import ECG, adaptive, heartbeats
@@ -103,5 +104,10 @@ def test_a_signal_that_teaches_nothing_is_refused(signal, message):
         learn(signal)
 
 
-def test_a_signal_that_is_nearly_all_flat_can_be_learned():
-    assert np.isfinite(learn(np.r_[np.zeros(599), 1]).covariances).all()
+def test_a_prior_learns_the_only_step_of_a_signal_that_is_otherwise_flat():
+    prior = learn(np.r_[np.zeros(599), 100])
+    # The one patch that is not flat is 31 zeros and then the step.
+    step = fft.dct(np.r_[np.zeros(31), 100], norm="ortho")[1:]
+    distances = np.linalg.norm(prior.means[0] - step, axis=1)
+    assert distances.min() < 0.2 * np.linalg.norm(step)
+    assert np.linalg.eigvalsh(prior.covariances).min() > 0

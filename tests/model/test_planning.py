@@ -8,8 +8,8 @@ import reference
 from circsense import Design, InputError, matrix, plan, prdn
 from circsense.design.estimates import estimate
 from circsense.planning import nearest_budget
+from circsense.planning.baselines import decimated
 from circsense.planning.candidate import describe
-from circsense.planning.decimation import decimated
 from circsense.planning.front_end import FrontEnd
 from signals import noisy, tones
 

@@ -13,6 +13,11 @@ import circsense
 from ..options import add_matrix, chosen_matrix
 from ..terminal import print_table
 
+EXAMPLES = [
+    "circsense analyze kasami:m=8 --sparsity 4",
+    "circsense analyze phi.npy --json",
+]
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_matrix(parser)
@@ -30,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the distortion that the STRIP figures allow (default: 0.5)",
     )
     parser.add_argument(
-        "--seed", metavar="S", type=int, default=0, help="of the Monte Carlo trials"
+        "--seed", metavar="S", type=int, default=0, help="the seed of the Monte Carlo trials"
     )
     parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
 

@@ -10,6 +10,10 @@ from circsense.files import read_measurements, write_rows
 
 from .generate import summary
 
+EXAMPLES = [
+    "circsense demo -o build/demo",
+]
+
 _CORES = {"cyclic_devore": "cyclic-devore:p=13,r=2", "bch": "bch:m=7,i=2"}
 _FRAME = 512
 

@@ -20,6 +20,11 @@ from ..decoding_options import add_decoding_options, decoding_options
 from ..signal_options import add_signal_options, signal_options
 from ..terminal import notice, print_table
 
+EXAMPLES = [
+    "circsense plan --input ecg.csv --ratio 4",
+    "circsense plan --columns 512 --max-rows 130 --sparsity 4",
+]
+
 # The flags that are keywords of `plan` under their own names.
 _KEYWORDS = (
     *("matrix", "ratio", "max_rows", "sparsity", "input_bits", "channels", "lanes"),

@@ -17,6 +17,10 @@ from circsense.solvers import NAMES
 from ..decoding_options import add_decoding_options, decoding_options
 from ..options import Repeatable, add_folder, add_jobs
 
+EXAMPLES = [
+    "circsense recover core y.bin --basis smooth -o x.csv --plot x.png",
+]
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_folder(parser)
@@ -56,9 +60,8 @@ def run(args: argparse.Namespace) -> int:
         print(json.dumps(_described(result), allow_nan=False))
         return 0
     size = f"{counted(result.frames, 'frame')} of {counted(result.samples, 'sample')}"
-    print(
-        f"{result.path}: {size}" + f" on each of {result.channels} channels" * (result.channels > 1)
-    )
+    each = f" on each of {result.channels} channels" if result.channels > 1 else ""
+    print(f"{result.path}: {size}{each}")
     print(f"Estimated error (PRDN): median {result.median_prdn:.1f}%")
     if args.plot is not None:
         print(f"Plot: {args.plot}")

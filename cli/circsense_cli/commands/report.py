@@ -10,6 +10,11 @@ from .. import options
 from ..decoding_options import add_decoding_options, decoding_options
 from ..signal_options import add_signal_options, signal_options
 
+EXAMPLES = [
+    "circsense report core",
+    "circsense report core --input ecg.csv -o datasheet.html",
+]
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_folder(parser)

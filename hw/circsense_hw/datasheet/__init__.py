@@ -1,4 +1,8 @@
-"""A core's HTML datasheet."""
+"""A core's HTML datasheet.
+
+`api.report` gathers the stored results (`evidence`) and tries the user's signal (`trial`). `page`
+then fills the templates from `summary`, `waveform`, `theory` and `plots`.
+"""
 
 from .api import Report, report
 

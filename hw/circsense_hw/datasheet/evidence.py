@@ -1,4 +1,4 @@
-"""What is known of the Verilog as it is now: its checks, and its size."""
+"""The stored results of `check` and `synth` that apply to the Verilog as it is now."""
 
 from dataclasses import dataclass
 from types import NoneType
@@ -23,7 +23,7 @@ _SYNTH_KEYS: results.Keys = {
 
 @dataclass(frozen=True, kw_only=True)
 class Size:
-    """A core on one target. An estimate has no `ffs`."""
+    """The size of a core on one target. `ffs` is None if it is an estimate."""
 
     target: str
     luts: int
@@ -42,14 +42,20 @@ class Size:
 
     @property
     def share(self) -> float | None:
-        """Of the scarcer resource, where the target is one part and not a family."""
+        """The share of the part that its scarcer resource takes. A family of parts has none."""
         part = self.part
         return max(self.luts / part.luts, self.brams / part.brams) if part else None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Evidence:
-    """`sizes` has the one to quote first. A design without a core has no evidence."""
+    """What is known about a core. It is empty for a design that has no core.
+
+    Attributes:
+        digest: the SHA-256 of the Verilog.
+        edited: whether the Verilog has changed since it was generated.
+        sizes: one for each target. The first is the one to quote.
+    """
 
     digest: str = ""
     edited: bool = False
@@ -75,7 +81,10 @@ class Evidence:
 
     @property
     def proved(self) -> tuple[str, ...]:
-        """A result that names no file is from a release in which some proofs were bounded."""
+        """The names of the proofs that passed.
+
+        An early release stored bounded proofs too, and named no file in them. Those do not count.
+        """
         return tuple(
             check["name"]
             for check in self.checks
@@ -89,7 +98,10 @@ class Evidence:
 
 
 def _with_estimates(design: Design, measured: list[Size]) -> tuple[Size, ...]:
-    wanted = [design.target] if design.target else [] if measured else list(PARTS)
+    """Add an estimate for the design's target, or for every part if nothing was measured."""
+    wanted = [] if measured else list(PARTS)
+    if design.target:
+        wanted = [design.target]
     sizes = list(measured)
     for target in wanted:
         if all(size.target != target for size in measured):
@@ -97,7 +109,7 @@ def _with_estimates(design: Design, measured: list[Size]) -> tuple[Size, ...]:
             sizes.append(Size(target=target, luts=guess.luts, brams=guess.brams))
 
     def rank(size: Size) -> tuple[bool, bool, bool, float]:
-        """The design's own target, or else the smallest part that it fits."""
+        """Put the design's own target first, and then the smallest part that it fits."""
         fits = not size.shortage and (size.share or 0) <= 1
         smallest = size.part.luts if size.part and fits else size.share or 0
         return size.target != design.target, not fits, size.part is None, smallest

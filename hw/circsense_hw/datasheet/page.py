@@ -11,12 +11,12 @@ from circsense.design.stored import StoredDesign
 from . import plots, summary, waveform
 from .evidence import Evidence
 from .theory import theory
-from .trial import Trial
+from .trial import SignalTrial
 
 _RESET_RULE = "s_axis_tready is low during a reset"
 
 
-def datasheet(stored: StoredDesign, evidence: Evidence, trial: Trial | None) -> str:
+def datasheet(stored: StoredDesign, evidence: Evidence, trial: SignalTrial | None) -> str:
     design = stored.design
     environment = Environment(
         loader=PackageLoader("circsense_hw.datasheet"),
@@ -38,20 +38,21 @@ def datasheet(stored: StoredDesign, evidence: Evidence, trial: Trial | None) -> 
         ports=ports(design),
         rules=_rules(stored) if design.has_core else [],
         signals=waveform.signals(design),
-        stretches=waveform.one_frame(design) if design.has_core else [],
+        spans=waveform.one_frame(design) if design.has_core else [],
         theory=theory(design),
     )
 
 
 def _rules(stored: StoredDesign) -> list[str]:
+    """Return the timing rules. A core of format 1 behaves differently during a reset."""
     design = stored.design
     rules = design.timing.sentences(design.sample_period)
     if stored.format > 1:
         return rules
     startup = design.timing.startup
-    after = f" It is low for {counted(startup, 'clock')} after one." * bool(startup)
+    after = f" It is low for {counted(startup, 'clock')} after one." if startup else ""
     older = (
         "s_axis_tready may be high during a reset in this core from an earlier release, so offer "
-        f"no sample then; generating it again mends that.{after}"
+        f"no sample then; generating it again fixes that.{after}"
     )
     return [older if rule.startswith(_RESET_RULE) else rule for rule in rules]

@@ -10,14 +10,14 @@ from matplotlib.figure import Figure
 from circsense import Matrix, prdn
 from circsense.plots import before_and_after, rendered
 
-from .trial import Trial
+from .trial import SignalTrial
 
 _SHOWN_ROWS, _SHOWN_COLUMNS = 128, 320
 _PHONE_INCHES = 4.4
 
 
 class Picture(NamedTuple):
-    """Data URLs of one figure. It is laid out again for a phone, so that its text stays legible."""
+    """One figure as two data URLs. The narrow one is for phones, so that its text stays legible."""
 
     wide: str
     narrow: str
@@ -33,13 +33,12 @@ def _picture(figure: Figure) -> Picture:
     return Picture(*urls)
 
 
-def signal_plots(trial: Trial) -> list[Picture]:
+def signal_plots(trial: SignalTrial) -> list[Picture]:
     """One for each channel."""
     pictures = []
     for channel, (before, after) in enumerate(zip(trial.before, trial.after, strict=True)):
-        title = (
-            f"Channel {channel}: " * (len(trial.before) > 1) + f"PRDN {prdn(before, after):.1f}%"
-        )
+        name = f"Channel {channel}: " if len(trial.before) > 1 else ""
+        title = f"{name}PRDN {prdn(before, after):.1f}%"
         pictures.append(_picture(before_and_after(before, {title: after})))
     return pictures
 

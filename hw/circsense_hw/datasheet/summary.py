@@ -12,7 +12,7 @@ from .evidence import Evidence, Size
 
 
 class Item(NamedTuple):
-    """A card or a block: what it is about, the answer, and the small print."""
+    """A card at the top of the page, or a block of the diagram. A `bad` card is shown in red."""
 
     title: str
     answer: str
@@ -26,9 +26,10 @@ def is_narrowed(design: Design) -> bool:
 
 
 def answers(design: Design, clock_mhz: float, evidence: Evidence) -> Iterator[Item]:
+    """Yield the cards at the top of the page."""
     rows, columns = design.matrix.shape
     sign = "signed" if design.input_signed else "unsigned"
-    each = f", on each of {design.channels} channels" * (design.channels > 1)
+    each = f", on each of {design.channels} channels" if design.channels > 1 else ""
     yield Item(
         "In", f"{columns} × {counted(design.input_bits, 'bit')}", f"{sign} samples a frame{each}"
     )
@@ -42,7 +43,7 @@ def answers(design: Design, clock_mhz: float, evidence: Evidence) -> Iterator[It
     timing = design.timing
     shortest, item = timing.shortest_period, "samples" if design.lanes == 1 else "transfers"
     speed = _per_second(timing.samples_per_clock * clock_mhz * 1e6)
-    shared = ", all channels together" * (design.channels > 1)
+    shared = ", all channels together" if design.channels > 1 else ""
     yield Item("Rate", timing.rate, f"{speed} at {clock_mhz:g} MHz{shared}")
     built = f"; built for {design.sample_period}" if design.sample_period else ""
     detail = f"between the {item} of a source that cannot wait{built}"
@@ -51,7 +52,7 @@ def answers(design: Design, clock_mhz: float, evidence: Evidence) -> Iterator[It
     detail = f"from a frame's last sample to its first {first}"
     yield Item("Latency", counted(design.latency, "clock"), detail)
     yield _size(evidence.sizes[0], clock_mhz)
-    yield _standing(f"{design.name}.v", evidence)
+    yield _verification(f"{design.name}.v", evidence)
 
 
 def _output(design: Design) -> str:
@@ -78,7 +79,9 @@ def _size(size: Size, clock_mhz: float) -> Item:
     detail = f"{counts}, {'synthesised' if size.measured else 'estimated'}"
     slow = size.fmax_mhz is not None and size.fmax_mhz < clock_mhz
     if size.fmax_mhz is not None:
-        detail += f"; Fmax {size.fmax_mhz:g} MHz" + f", which misses {clock_mhz:g}" * slow
+        detail += f"; Fmax {size.fmax_mhz:g} MHz"
+    if slow:
+        detail += f", which misses {clock_mhz:g}"
     if size.shortage:
         return Item(f"Share of {size.target}", "does not fit", size.shortage, bad=True)
     if size.share is None:
@@ -88,7 +91,7 @@ def _size(size: Size, clock_mhz: float) -> Item:
     )
 
 
-def _standing(file: str, evidence: Evidence) -> Item:
+def _verification(file: str, evidence: Evidence) -> Item:
     title = f"Proved of {file}"
     claims = [name.removeprefix("formal-") for name in evidence.proved]
     simulated = "not simulated"
@@ -115,8 +118,8 @@ def stages(design: Design) -> Iterator[Item]:
         yield Item("Level", "x − x[0]", "takes out each frame's offset")
     if matrix.scramble:
         yield Item("Scramble", "±x", "negates a fixed half of the samples")
-    shared = [f"{design.channels} channels"] * (design.channels > 1)
-    shared += [f"{design.lanes} lanes"] * (design.lanes > 1)
+    counts = {"channels": design.channels, "lanes": design.lanes}
+    shared = [f"{count} {things}" for things, count in counts.items() if count > 1]
     detail = "; ".join([_engine(design), *shared, f"sums of {counted(design.exact_bits, 'bit')}"])
     yield Item(f"Engine: {design.arch}" if design.has_core else "Product", "y = Φx", detail)
     if design.adaptive:
@@ -130,7 +133,7 @@ def stages(design: Design) -> Iterator[Item]:
 
 def _engine(design: Design) -> str:
     if design.arch == "serial":
-        rom = ", from a ROM of the matrix" * isinstance(design.matrix, TableMatrix)
+        rom = ", from a ROM of the matrix" if isinstance(design.matrix, TableMatrix) else ""
         return f"one adder, {counted(serial_steps(design.matrix), 'step')} a sample{rom}"
     return {
         "ring": "an accumulator for each row",

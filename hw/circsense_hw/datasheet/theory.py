@@ -1,4 +1,4 @@
-"""What can be said of a design's matrix, where it applies to the design's words."""
+"""The datasheet's last section: the figures of `analyze` that hold for this design's words."""
 
 from dataclasses import dataclass
 
@@ -46,7 +46,7 @@ def theory(design: Design) -> Theory:
 
 
 def _trials(matrix: Matrix) -> int:
-    """0 where even a few would take minutes."""
+    """Return the trials for each point of the recovery curve, or 0 if it would take minutes."""
     rows, columns = matrix.shape
     work = rows * rows * columns
     trials = min(_MOST_TRIALS, max(_LEAST_TRIALS, int(_CURVE_WORK / work)))
@@ -54,6 +54,7 @@ def _trials(matrix: Matrix) -> int:
 
 
 def _curve(matrix: Matrix, trials: int) -> plots.Picture:
+    """Plot how often sparse signals are recovered, beside a random matrix of the same size."""
     own = circsense.recovery_curve(matrix, trials=trials)
     peer = circsense.matrix(f"bernoulli:rows={matrix.rows},columns={matrix.columns}")
     random = circsense.recovery_curve(peer, own, trials=trials)

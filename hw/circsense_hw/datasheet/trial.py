@@ -13,7 +13,7 @@ from circsense import Design, InputError
 from circsense.common.arrays import Array, Words
 from circsense.files import read_frames
 from circsense.recovery.bases import GENERAL
-from circsense.recovery.doubts import Tally
+from circsense.recovery.diagnostics import FrameStatistics
 from circsense.recovery.frames import decoded
 from circsense.recovery.options import Options
 
@@ -25,7 +25,7 @@ _SPIKY = 0.2  # the typical distance from the median, as a share of the deviatio
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Trial:
+class SignalTrial:
     """`before` and `after` are channels × frames × N. The file has `total` frames."""
 
     name: str
@@ -43,7 +43,7 @@ class Trial:
 
 def try_signal(
     design: Design, path: Path, reading: dict[str, Any], decoding: dict[str, Any]
-) -> Trial:
+) -> SignalTrial:
     """`reading` has the keywords for the file's reader, and `decoding` those for `recover`."""
     rows, columns = design.matrix.shape
     if rows * columns > _MAX_ENTRIES:
@@ -62,12 +62,14 @@ def try_signal(
         words[np.arange(len(words)) % design.channels >= _CHANNELS] = np.ma.masked
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        frames = decoded(design, options, [words], Tally(design, options, verified=True), None)
+        frames = decoded(
+            design, options, [words], FrameStatistics(design, options, verified=True), None
+        )
         after = np.reshape([frame.x for frame in frames], sets.shape)
     notices = [str(notice.message) for notice in caught if notice.category is UserWarning]
     for notice in notices:
         warnings.warn(notice, stacklevel=3)
-    return Trial(
+    return SignalTrial(
         name=path.name,
         total=total,
         basis="prior" if "prior" in decoding else decoding["basis"],

@@ -12,12 +12,12 @@ from circsense.stimulus.cycle import CycleModel, Word
 Value = bool | str | None  # a bit is a bool; a bus is a label, or None when idle
 
 _MAX_STEPS = 1 << 20  # transfers on both streams that the model is run through
-_CHANNEL = "(its channel)"  # no port, but the place of a sample in the stream
+_CHANNEL = "(its channel)"  # not a port: it follows from the sample's place in the stream
 
 
 @dataclass(frozen=True)
-class Stretch:
-    """Consecutive clocks from `start`."""
+class ClockSpan:
+    """Consecutive clocks from `start`, with the value of every signal on each."""
 
     start: int
     values: list[dict[str, Value]]
@@ -39,16 +39,20 @@ class _Clock(NamedTuple):
 
 
 def signals(design: Design) -> list[str]:
+    """Return the names of the signals that the diagram shows, from the top down."""
     sides = [port.name for port in ports(design) if port.name.endswith(("tuser", "tid"))]
+    channel = [_CHANNEL] if design.channels > design.lanes else []
     return [
-        *("s_axis_tvalid", "s_axis_tready", "s_axis_tdata"),
-        *[_CHANNEL] * (design.channels > design.lanes),
+        *("s_axis_tvalid", "s_axis_tready", "s_axis_tdata", *channel),
         *("m_axis_tvalid", "m_axis_tready", "m_axis_tdata", "m_axis_tlast", *sides),
     ]
 
 
-def one_frame(design: Design) -> list[Stretch]:
-    """The clocks around the first and last transfers of each stream; none if the frame is huge."""
+def one_frame(design: Design) -> list[ClockSpan]:
+    """Return the clocks around the first and last transfers of each stream.
+
+    The list is empty if the frame is too long to run through the model.
+    """
     timing = design.timing
     if timing.transfers + timing.beats * design.channels > _MAX_STEPS:
         return []
@@ -64,18 +68,18 @@ def one_frame(design: Design) -> list[Stretch]:
         before = clock
     numbers = sorted(kept)
     runs = (list(run) for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]))
-    return [Stretch(run[0][1], [kept[number] for _, number in run]) for run in runs]
+    return [ClockSpan(run[0][1], [kept[number] for _, number in run]) for run in runs]
 
 
-def wrapped(stretches: list[Stretch], width: int) -> list[list[Stretch]]:
-    """Lines of at most `width` clocks. A stretch is cut only if it is longer than a line."""
-    lines: list[list[Stretch]] = []
+def wrapped(spans: list[ClockSpan], width: int) -> list[list[ClockSpan]]:
+    """Break the spans into lines of `width` clocks. Cut a span only if no line could hold it."""
+    lines: list[list[ClockSpan]] = []
     room = 0
-    for stretch in stretches:
-        pieces = -(-len(stretch.values) // width)
-        step = -(-len(stretch.values) // pieces)
-        for at in range(0, len(stretch.values), step):
-            piece = Stretch(stretch.start + at, stretch.values[at : at + step])
+    for span in spans:
+        pieces = -(-len(span.values) // width)
+        step = -(-len(span.values) // pieces)
+        for at in range(0, len(span.values), step):
+            piece = ClockSpan(span.start + at, span.values[at : at + step])
             if at or len(piece.values) > room:
                 lines.append([])
                 room = width
@@ -85,7 +89,7 @@ def wrapped(stretches: list[Stretch], width: int) -> list[list[Stretch]]:
 
 
 def _clocks(design: Design) -> Iterator[_Clock]:
-    """One frame, whose second beat is stalled once. The middle of each long wait is left out."""
+    """Run one frame, stalling its second output transfer once. Skip the middle of long waits."""
     model, timing = CycleModel(design), design.timing
     period = design.sample_period
     offer_at = timing.startup if period else 0
@@ -111,7 +115,7 @@ def _clocks(design: Design) -> Iterator[_Clock]:
 
 
 def _is_notable(design: Design, beat: int) -> bool:
-    """The first two beats of the frame, and the last of its first and of its last channel."""
+    """Show the first two output transfers, and the last of the first and last channels."""
     beats = design.timing.beats
     return beat < 2 or beat in (beats - 1, beats * design.channels - 1)
 
@@ -120,7 +124,7 @@ def _input(design: Design, transfer: int, offered: bool) -> dict[str, Value]:
     instant, channel = divmod(transfer * design.lanes, design.channels)
     return {
         "s_axis_tvalid": offered,
-        "s_axis_tdata": f"x{instant}{'…' * (design.lanes > 1)}" if offered else None,
+        "s_axis_tdata": f"x{instant}{'…' if design.lanes > 1 else ''}" if offered else None,
         _CHANNEL: str(channel) if offered else None,
     }
 

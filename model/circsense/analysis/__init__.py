@@ -1,4 +1,4 @@
-"""What can be proved of a matrix, and what experiment says of it."""
+"""`analyze`: the guarantees of a matrix, and how it does on random sparse signals."""
 
 from .curve import recovery_curve
 from .figure import Analysis, Figure

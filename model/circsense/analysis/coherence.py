@@ -12,7 +12,7 @@ from .figure import Figure, Status
 
 @dataclass(frozen=True)
 class Coherence:
-    """μ, or an upper bound on it where the exact value is past the work limit."""
+    """The coherence μ. If the exact value takes too long to compute, this is an upper bound."""
 
     value: float
     exact: bool
@@ -26,24 +26,29 @@ class Coherence:
             return Coherence(min(1.0, published[0]) if published else 1.0, False)
 
     def most_columns(self, total: float, cap: int) -> int:
-        """The greatest k up to `cap` with (k − 1)·μ < `total`. Equality must fail, and μ is
-        rounded, hence the margin."""
+        """Return the greatest k, up to `cap`, with (k − 1)·μ < `total`.
+
+        The inequality is strict and μ is rounded, so a small margin is taken off.
+        """
         return cap if self.value * cap < total else min(cap, math.ceil(total / self.value - 1e-9))
 
 
 def guaranteed_sparsity(matrix: Matrix, mu: Coherence) -> int:
-    """The greatest k with (2k − 1)·μ < 1. From exact words, OMP recovers every signal that sparse.
+    """Return the greatest k with (2k − 1)·μ < 1.
 
-    So does ℓ1, if it weights each sample by its column's norm.
+    From exact words, OMP recovers every signal with k nonzeros. So does ℓ1 minimisation, if it
+    weights each sample by its column's norm.
     """
     return min(mu.most_columns(1, 2 * matrix.columns) // 2, matrix.rows)
 
 
 def zero_columns(matrix: Matrix) -> int:
+    """Count the columns that are all zero, which only a matrix file can have."""
     return 0 if matrix.has_equal_norms else int((matrix.column_norms == 0).sum())
 
 
 def coherence_figures(matrix: Matrix, mu: Coherence) -> Iterator[Figure]:
+    """Yield the rows of the table for μ, its bounds and the guaranteed sparsity."""
     status: Status = "exact"
     text, source = f"{mu.value:.4g}", "computed from the matrix"
     if not mu.exact:

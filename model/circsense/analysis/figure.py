@@ -31,10 +31,10 @@ class Figure:
 
 @dataclass(frozen=True, kw_only=True)
 class Analysis:
-    """A matrix's figures; `analysis[key]` is one of them. All are for exact words, y = Φx.
+    """The figures of one matrix, which all hold for exact words. `analysis[key]` gives one.
 
-    `coherence` is an upper bound unless `coherence_exact`. `sparsity` and `delta` are those at
-    which the RIP constant and the statistical figures were taken.
+    `coherence` is an upper bound unless `coherence_exact` is true. `sparsity` and `delta` are the
+    values at which the RIP constant and the statistical figures were computed.
     """
 
     matrix: str

@@ -19,6 +19,7 @@ _LECTURE_DELTA = (_ROOT2 - 1) ** 2 / 3
 
 
 def isometry_figures(matrix: Matrix, mu: Coherence, sparsity: int) -> Iterator[Figure]:
+    """Yield the RIP order, the bound on δ from μ, and δ itself if it can be computed."""
     source = "δ ≤ (k − 1)·μ, as in DeVore, Theorem 3.1"
     rows = [
         ("rip_order", "RIP order"),
@@ -48,7 +49,10 @@ def isometry_figures(matrix: Matrix, mu: Coherence, sparsity: int) -> Iterator[F
 
 
 def _enumerated_constant(matrix: Matrix, k: int) -> float | None:
-    """The furthest from 1 that an eigenvalue of k columns' Gram matrix lies."""
+    """Return the RIP constant δ by trying every set of k columns, or None if they are too many.
+
+    δ is the greatest distance from 1 of an eigenvalue of such a set's Gram matrix.
+    """
     n = matrix.columns
     if n > _MAX_GRAM_COLUMNS or matrix.rows * n * n > _MAX_GRAM_WORK:
         return None
@@ -67,8 +71,11 @@ def _enumerated_constant(matrix: Matrix, k: int) -> float | None:
 
 
 def instance_optimality(matrix: Matrix, mu: Coherence, sparsity: int | None) -> Figure:
-    """C₀ in ‖x − x̂‖₁ ≤ C₀·σₖ(x)₁ for the ℓ1 decoder: at `sparsity`, or at the greatest k it can."""
-    # The lecture's δ is on norms. Ours is on their squares, so its lower side is 1 − √(1 − ours).
+    """Return C₀ in the bound ‖x − x̂‖₁ ≤ C₀·σₖ(x)₁ on the error of ℓ1 minimisation.
+
+    k is `sparsity`. By default it is the greatest k for which the theorem holds.
+    """
+    # DeVore's lecture defines δ on norms, and we define it on their squares: his is 1 − √(1 − δ).
     most = mu.most_columns(1 - (1 - _LECTURE_DELTA) ** 2, matrix.columns) // 3
     k = sparsity or max(most, 1)
     row = "instance_optimality", f"ℓ1 instance optimality C₀ at k = {k}"

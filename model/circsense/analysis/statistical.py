@@ -26,6 +26,7 @@ _ROUNDING = 1e-9
 def statistical_figures(
     matrix: Matrix, mu: Coherence, k: int, delta: float, seed: int
 ) -> Iterator[Figure]:
+    """Yield the bounds of Theorems 1 and 3, where they apply, and a Monte Carlo estimate."""
     m, n = matrix.shape
     name = f"STRIP probability at k = {k}, δ = {delta:g}"
     row_sums = _row_sum_failure(matrix) if matrix.has_equal_norms else UNEQUAL_NORMS
@@ -53,6 +54,7 @@ def _probability(key: str, name: str, bound: float, source: str) -> Figure:
 
 
 def _row_sum_failure(matrix: Matrix) -> str | None:
+    """Say why the rows cannot be taken to sum to zero, or return None if they do."""
     sparse = matrix.column_weight < matrix.rows
     if matrix.product_work > (_MAX_SPARSE_PRODUCT_WORK if sparse else _MAX_PRODUCT_WORK):
         return "too large to check the row sums"
@@ -62,9 +64,10 @@ def _row_sum_failure(matrix: Matrix) -> str | None:
 
 
 def _group_failure(matrix: Matrix, margin: float) -> str | None:
+    """Name the hypothesis of Theorem 1 that fails, if any."""
     if not matrix.columns_form_group():
         return "the columns are not a group"
-    # Entries have modulus 1, so the rows are orthogonal if ΦΦ* = N·I. A random vector tells.
+    # Entries have modulus 1, so the rows are orthogonal if ΦΦ* = N·I. A random vector tests that.
     probe = np.random.default_rng(0).standard_normal(matrix.rows)
     if not np.allclose(matrix @ matrix.adjoint(probe) / matrix.columns, probe, atol=_ROUNDING):
         return "the rows are not orthogonal"
@@ -74,6 +77,7 @@ def _group_failure(matrix: Matrix, margin: float) -> str | None:
 
 
 def _coherence_failure(k: int, margin: float) -> str | None:
+    """Name the hypothesis of Theorem 3 that fails, if any."""
     if k < 2:
         return "a signal of zero mean needs k ≥ 2"
     return None if margin > 0 else "it needs δ > 1/(N − 1)"
@@ -103,6 +107,7 @@ def _monte_carlo(matrix: Matrix, name: str, k: int, delta: float, seed: int) -> 
 
 
 def _combine(matrix: Matrix, support: Array, values: Array, by_columns: bool) -> Array:
+    """Return Φx for a sparse x, from its columns or by a whole product."""
     if by_columns:
         parts = chunks(len(support), matrix.rows)
         return np.sum([matrix.take(support[part]) @ values[part] for part in parts], axis=0)

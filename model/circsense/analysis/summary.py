@@ -13,7 +13,7 @@ from .statistical import statistical_figures
 def analyze(
     matrix: Matrix, *, sparsity: int | None = None, delta: float = 0.5, seed: int = 0
 ) -> Analysis:
-    """The coherence of `matrix` and the guarantees that follow, each labelled by its standing.
+    """Compute the coherence of `matrix` and the guarantees that follow, each with its status.
 
     The RIP constant and the statistical figures are taken at `sparsity`, by default the guaranteed
     one (at least 2). `delta` is the distortion that the statistical figures allow.

@@ -11,7 +11,7 @@ from ..design.words import signed_bits
 from ..matrices import Matrix
 from ..matrices.table import TableMatrix
 from .front_end import FrontEnd
-from .search import weigh
+from .specs import merit_of
 
 _MAX_EXACT_WIDTH_WORK = 1 << 21
 
@@ -21,7 +21,7 @@ class Candidate:
     """One matrix that has hardware and fits, or the one that was given to compare.
 
     Attributes:
-        matrix: its spec.
+        matrix: the matrix's spec.
         coherence: exact, or an upper bound where `coherence_exact` is false.
         guaranteed_sparsity: every signal with this many nonzeros is recovered from exact words.
         output_bits: the width of a word; estimated where `output_bits_exact` is false.
@@ -58,7 +58,7 @@ class Candidate:
 
 
 def model_of(phi: Matrix, front: FrontEnd, word_bits: int | None) -> Design:
-    """A design with a candidate's words, free of the demands that might rule its core out."""
+    """Return a design with a candidate's words, for trials. Its core need not be buildable."""
     return Design(
         phi,
         input_bits=front.input_bits,
@@ -73,7 +73,10 @@ def model_of(phi: Matrix, front: FrontEnd, word_bits: int | None) -> Design:
 def describe(
     phi: Matrix, front: FrontEnd, word_bits: int | None = None, *, given: bool = False
 ) -> Candidate | None:
-    """With exact words, or adaptive ones in packets. None if no core suits the front end."""
+    """Return the candidate for a matrix, or None if no core for it suits the front end.
+
+    With `word_bits` its words are adaptive and in packets. Otherwise they are exact.
+    """
     exact = word_bits is not None or given or phi.product_work <= _MAX_EXACT_WIDTH_WORK
     pipeline = _pipeline(phi, front, word_bits) if exact else _estimated_pipeline(phi, front)
     rates = front.rates(pipeline)
@@ -82,14 +85,15 @@ def describe(
     if isinstance(phi, TableMatrix):
         coherence = Coherence.of(phi)
     else:
-        coherence = weigh(phi.spec, phi.columns).coherence
+        coherence = merit_of(phi.spec, phi.columns).coherence
     frame_bits = 8 * pipeline.packet.size if pipeline.packet else phi.rows * pipeline.word_bits
     arch = default = choose(pipeline, "auto", front.target) if rates else MODEL_ONLY
     flags = []
     if word_bits is not None:
-        arch = front.modest(pipeline, rates, default)
+        arch = front.smaller_arch(pipeline, rates, default)
         flags = [f"--output-bits {word_bits} --adaptive --packets"]
-        flags += [f"--arch {arch}"] * (arch != default)
+        if arch != default:
+            flags.append(f"--arch {arch}")
     return Candidate(
         matrix=phi.spec,
         rows=phi.rows,
@@ -117,7 +121,10 @@ def _pipeline(phi: Matrix, front: FrontEnd, word_bits: int | None) -> Pipeline:
 
 
 def _estimated_pipeline(phi: Matrix, front: FrontEnd) -> Pipeline:
-    """As if the nonzeros were spread evenly over the rows, half of them negative."""
+    """Guess the width of the sums, for a matrix so large that computing it would be slow.
+
+    The guess assumes that the nonzeros are spread evenly over the rows, and that half are negative.
+    """
     weight = math.ceil(phi.columns * phi.column_weight / phi.rows)
     bits = signed_bits(0, (weight << front.input_bits - 1) - 1)
     return Pipeline(

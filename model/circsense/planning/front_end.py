@@ -19,7 +19,7 @@ _SMALLEST_PART = min(part.luts for part in PARTS.values())
 
 @dataclass(frozen=True, kw_only=True)
 class FrontEnd:
-    """The keywords of `Design` that `plan` passes on."""
+    """The keywords of `Design` that describe the ADC and the part, which `plan` passes on."""
 
     input_bits: int = DEFAULT_BITS
     input_signed: bool = True
@@ -32,11 +32,11 @@ class FrontEnd:
         require_range("--input-bits", self.input_bits, 1, MAX_INPUT_BITS)
         require_flag("input_signed", self.input_signed)
         require_range("--channels", self.channels, 1, MAX_CHANNELS)
-        sound = [lanes for lanes in LANES if lanes == 1 or lanes % self.channels == 0]
-        if require_range("--lanes", self.lanes, 1, LANES[-1]) not in sound:
+        buildable = [lanes for lanes in LANES if lanes == 1 or lanes % self.channels == 0]
+        if require_range("--lanes", self.lanes, 1, LANES[-1]) not in buildable:
             raise InputError(
                 f"--lanes {self.lanes} cannot be built with --channels {self.channels}; "
-                f"use --lanes {listed(sound)}"
+                f"use --lanes {listed(buildable)}"
             )
         if self.sample_period is not None:
             require_range("--sample-period", self.sample_period, 1, MAX_SAMPLE_PERIOD)
@@ -48,8 +48,8 @@ class FrontEnd:
         return asdict(self)
 
     @property
-    def demands(self) -> list[str]:
-        """The flags that rule cores out."""
+    def constraints(self) -> list[str]:
+        """The flags that were given and that can rule a core out."""
         flags = [
             (self.channels > 1, f"--channels {self.channels}"),
             (self.lanes > 1, f"--lanes {self.lanes}"),
@@ -67,10 +67,11 @@ class FrontEnd:
         offered = timings(pipeline).items()
         return {name: t.samples_per_clock for name, t in offered if self._suits(pipeline, name)}
 
-    def modest(self, pipeline: Pipeline, rates: dict[str, float], default: str) -> str:
-        """`default`, or the fastest that has fewer LUTs than the smallest part if it has more.
+    def smaller_arch(self, pipeline: Pipeline, rates: dict[str, float], default: str) -> str:
+        """Return `default`, unless it is too large for the smallest part and another is not.
 
-        Many rows make a huge `ring`, and nobody who names no part and no rate has asked for one.
+        With many rows the default is a huge `ring`. A user who names no part and no rate would not
+        want that, so the fastest architecture that is small enough is taken instead.
         """
         small = [a for a in rates if estimate(pipeline, a, "ecp5-25k").luts <= _SMALLEST_PART]
         if self.target or self.sample_period or default in small:
@@ -78,14 +79,15 @@ class FrontEnd:
         return max(small, key=rates.__getitem__, default=default)
 
     def command(self, phi: Matrix, *flags: str) -> str:
-        options = [
-            f"--columns {phi.columns}",
-            *["--scramble"] * phi.scramble,
-            *[f"--input-bits {self.input_bits}"] * (self.input_bits != DEFAULT_BITS),
-            *["--unsigned"] * (not self.input_signed),
-            *flags,
-            *self.demands,
-        ]
+        """Return the `generate` command for this matrix, with `flags` among its options."""
+        options = [f"--columns {phi.columns}"]
+        if phi.scramble:
+            options.append("--scramble")
+        if self.input_bits != DEFAULT_BITS:
+            options.append(f"--input-bits {self.input_bits}")
+        if not self.input_signed:
+            options.append("--unsigned")
+        options += [*flags, *self.constraints]
         return f"circsense generate {shlex.quote(phi.spec)} {' '.join(options)} -o core"
 
     def _suits(self, pipeline: Pipeline, arch: str) -> bool:

@@ -13,10 +13,10 @@ from ..recovery.bases import NAMED, make_basis
 from ..recovery.options import Options
 from .candidate import Candidate
 from .front_end import DEFAULT_BITS, FrontEnd
-from .request import MAX_PLANNED_COLUMNS, Request, given_matrix, require_columns, require_ratio
-from .samples import loaded, needed_bits
+from .ratio_search import best_for_ratio
+from .request import MAX_PLANNED_COLUMNS, PlanRequest, given_matrix, require_columns, require_ratio
+from .samples import load_signal, needed_bits
 from .shortlist import shortlist
-from .tournament import winners
 
 
 def plan(
@@ -82,11 +82,11 @@ def plan(
         max_rows = require_range("--max-rows", max_rows, 1, 1 << 62)
     if sparsity is not None:
         sparsity = require_range("--sparsity", sparsity, 1, columns or MAX_PLANNED_COLUMNS)
-    samples = loaded(signal, channels, channel=channel, scale=scale, dtype=dtype)
+    samples = load_signal(signal, channels, channel=channel, scale=scale, dtype=dtype)
     if samples is not None:
         needed = needed_bits(samples, input_signed, input_bits)
         front = replace(front, input_bits=input_bits or needed)
-    request = Request(
+    request = PlanRequest(
         front=front,
         max_rows=max_rows,
         sparsity=sparsity or 1,
@@ -98,17 +98,20 @@ def plan(
         progress=progress,
     )
     if ratio is not None:
-        found = winners(request, columns, ratio, any_basis=basis is prior is None and not iq)
+        found = best_for_ratio(request, columns, ratio, any_basis=basis is prior is None and not iq)
     else:
         found = shortlist(request, require_columns(columns, tried=False))
     return found if given is None else _ahead_of_given(found)
 
 
 def _ahead_of_given(found: list[Candidate]) -> list[Candidate]:
-    """Those with less error on the signal, or without one a lower coherence; then the given one."""
+    """Keep the candidates that beat the given matrix, best first, and put that matrix last.
 
-    def fault(candidate: Candidate) -> float:
+    They are compared by their error on the signal or, without a signal, by their coherence.
+    """
+
+    def score(candidate: Candidate) -> float:
         return candidate.coherence if candidate.prdn is None else candidate.prdn
 
     given = next(candidate for candidate in found if candidate.given)
-    return [*sorted((c for c in found if fault(c) < fault(given) * (1 - 1e-9)), key=fault), given]
+    return [*sorted((c for c in found if score(c) < score(given) * (1 - 1e-9)), key=score), given]

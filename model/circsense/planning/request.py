@@ -18,8 +18,13 @@ _MAX_RATIO = 1000
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Request:
-    """`given` is the matrix to compare, and `signal` is instants × channels."""
+class PlanRequest:
+    """The checked arguments of `plan`.
+
+    Attributes:
+        given: the matrix that the user wants to do better than.
+        signal: instants × channels.
+    """
 
     front: FrontEnd
     max_rows: int | None
@@ -53,7 +58,11 @@ def require_ratio(ratio: object, *, tried: bool) -> float:
 
 
 def given_matrix(given: Matrix | Location, columns: int | None, scramble: bool) -> Matrix:
-    """A spec is scrambled like its rivals. A file is what someone's core computes, as it is."""
+    """Return the matrix to compare with.
+
+    A spec is scrambled if the other candidates are. A matrix file is what someone's core computes,
+    so it is taken as it is.
+    """
     if isinstance(given, Matrix):
         if columns not in (None, given.columns):
             raise InputError(f"the matrix has {given.columns} columns; leave out columns")

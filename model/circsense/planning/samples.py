@@ -1,4 +1,4 @@
-"""The user's signal: checked, and cut into the stretches that every candidate is tried on."""
+"""Loading the user's signal, and choosing the segments of it that designs are tried on."""
 
 import warnings
 from dataclasses import dataclass
@@ -17,20 +17,20 @@ from .front_end import DEFAULT_BITS
 
 
 @dataclass(frozen=True)
-class Stretch:
-    """`length` instants from `start`, of one channel or of I and Q."""
+class Segment:
+    """A part of the signal: `length` instants from `start`, of one channel or of I and Q."""
 
     channels: range
     start: int
     length: int
 
     def of(self, signal: Array) -> Array:
-        """One row a channel."""
+        """Cut this segment out of the signal, with one row for each channel."""
         return signal[self.start : self.start + self.length, self.channels].T
 
 
-def loaded(signal: object, channels: int, **reading: Any) -> Words | None:
-    """An array, or a file and the keywords that describe it, as instants × channels."""
+def load_signal(signal: object, channels: int, **reading: Any) -> Words | None:
+    """Return the signal as instants × channels. `reading` has the keywords for a file."""
     if isinstance(signal, str | PathLike):
         return read_signal(signal, channels=channels, **reading)
     if any(value is not None for value in reading.values()):
@@ -39,7 +39,7 @@ def loaded(signal: object, channels: int, **reading: Any) -> Words | None:
 
 
 def _require_signal(signal: object, channels: int) -> Words:
-    """One channel may come as frames, one a row."""
+    """Check an array of samples. A single channel may also be given as one frame in each row."""
     try:
         samples = np.asarray(signal)
     except ValueError:
@@ -61,6 +61,7 @@ def _require_signal(signal: object, channels: int) -> Words:
 
 
 def needed_bits(samples: Words, signed: bool, given: int | None) -> int:
+    """Return the input width that the samples need, at least 12. Check that `given` is enough."""
     low, high = int(samples.min()), int(samples.max())
     if low < 0 and not signed:
         raise InputError(f"the signal goes down to {low}; leave out --unsigned")
@@ -84,8 +85,8 @@ def padded(signal: Words, length: int) -> Words:
     return np.pad(signal, ((0, length - len(signal)), (0, 0)))
 
 
-def stretches(signal: Words, length: int, count: int, iq: bool) -> list[Stretch]:
-    """Up to `count` that are not constant, spread over the signal and over its channels."""
+def segments(signal: Words, length: int, count: int, iq: bool) -> list[Segment]:
+    """Choose up to `count` segments that are not constant, spread over time and the channels."""
     channels = signal.shape[1]
     frames = signal[: len(signal) // length * length].reshape(-1, length, channels)
     varying = np.ptp(frames, axis=1) > 0
@@ -93,12 +94,13 @@ def stretches(signal: Words, length: int, count: int, iq: bool) -> list[Stretch]
         varying[:, 0], varying[:, 1] = varying[:, 0] | varying[:, 1], False
     if not varying.any():
         raise InputError("every frame of the signal is constant; give a signal that varies")
-    # Channel by channel, each starting at another time, so that even steps meet all of both.
+    # List the segments channel by channel, starting each channel at a different time. Even steps
+    # through that list then cover both the channels and the times.
     channel, frame = np.nonzero(varying.T)
     order = np.lexsort(((frame + channel * len(frames) // channels) % len(frames), channel))
     count = min(count, len(order))
     chosen = order[(2 * np.arange(count) + 1) * len(order) // (2 * count)]
     return [
-        Stretch(range(c, c + 1 + (iq and c == 0)), k * length, length)
+        Segment(range(c, c + 1 + (iq and c == 0)), k * length, length)
         for c, k in zip(channel[chosen].tolist(), frame[chosen].tolist(), strict=True)
     ]

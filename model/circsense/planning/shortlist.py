@@ -8,20 +8,20 @@ from ..common.progress import tracked
 from ..common.workers import mapped
 from ..matrices import Matrix
 from .candidate import Candidate, describe, model_of
-from .request import Request
-from .samples import padded, stretches
-from .search import built, distinct, fitting
+from .request import PlanRequest
+from .samples import padded, segments
+from .specs import build_matrix, distinct, fitting
 from .trial import Trial
 
 _TRIED_FRAMES, _TRIED_SAMPLES = 4, 1024
 
 
-def shortlist(request: Request, columns: int) -> list[Candidate]:
-    """Lowest coherence first, and a given matrix last."""
+def shortlist(request: PlanRequest, columns: int) -> list[Candidate]:
+    """Return the candidates with the lowest coherence first, and a given matrix last."""
     specs = distinct(fitting(columns, request.max_rows or columns - 1, request.sparsity), columns)
     found: dict[Matrix, Candidate] = {}
     for spec in tracked(specs, "matrix", request.progress):
-        phi = built(spec, columns, request.scramble)
+        phi = build_matrix(spec, columns, request.scramble)
         if candidate := describe(phi, request.front):
             found[phi] = candidate
     if request.given and (candidate := describe(request.given, request.front, given=True)):
@@ -32,10 +32,11 @@ def shortlist(request: Request, columns: int) -> list[Candidate]:
 
 
 def _tried(
-    found: dict[Matrix, Candidate], request: Request, signal: Words, columns: int
+    found: dict[Matrix, Candidate], request: PlanRequest, signal: Words, columns: int
 ) -> list[Candidate]:
+    """Add each candidate's error on a few frames of the signal."""
     count = min(_TRIED_FRAMES, max(1, _TRIED_SAMPLES // columns))
-    chosen = stretches(signal, columns, count, request.options.iq)
+    chosen = segments(signal, columns, count, request.options.iq)
     designs = (model_of(phi, request.front, None) for phi in found)
     trials = (Trial.on(design, request.options, signal, chosen) for design in designs)
     command = f"circsense recover core y.csv -o x.csv {request.options.flags}"

@@ -50,7 +50,9 @@ def overview(outline: Outline, estimates: Array, poor: float) -> Figure:
         whole.set_ylabel(f"channel {channel}" if outline.channels > 1 else "ADC counts")
         for axes in detail:
             axes.plot(outline.start[:, channel], color=f"C{channel}", linewidth=0.7)
-    part = f" (the first {shown} of {outline.channels} channels)" * (shown < outline.channels)
+    part = (
+        f" (the first {shown} of {outline.channels} channels)" if shown < outline.channels else ""
+    )
     panels[0, 0].set_title(f"Recovered signal{part}", fontsize=10, loc="left")
     if long:
         panels[0, 1].set_title("Its start", fontsize=10, loc="left")

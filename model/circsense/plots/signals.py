@@ -1,4 +1,4 @@
-"""A signal before and after, and a figure as the bytes of a file."""
+"""Drawing a signal before and after recovery, and turning a figure into the bytes of a file."""
 
 import io
 from collections.abc import Mapping
@@ -9,7 +9,7 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-# What each format would otherwise record of the day and the library's version.
+# This metadata keeps the date and Matplotlib's version out of each format.
 _UNSTAMPED: dict[str, dict[str, Any]] = {
     "png": {"Software": None},
     "svg": {"Creator": None, "Date": None},
@@ -19,7 +19,7 @@ FORMATS = tuple(_UNSTAMPED)
 
 
 def rendered(figure: Figure, kind: str = "png") -> bytes:
-    """The same figure always gives the same bytes."""
+    """Return the file of a figure. The same figure always gives the same bytes."""
     stream = io.BytesIO()
     with rc_context({"svg.hashsalt": "circsense"}):
         figure.savefig(stream, format=kind, dpi=120, metadata=_UNSTAMPED[kind])

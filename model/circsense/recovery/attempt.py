@@ -1,4 +1,4 @@
-"""One run of one sparse decoder on one frame, allowing for the noise in its words."""
+"""One run of one sparse solver on one frame, allowing for the noise in its words."""
 
 import math
 from dataclasses import dataclass, replace
@@ -10,13 +10,12 @@ from ..matrices import Matrix
 from ..solvers import GREEDY, Recovery, basis_pursuit
 from ..solvers.problem import largest, least_squares
 from .bases import Basis
-from .fit import Fit
-from .holdout import Holdout
+from .holdout import Fit, Holdout
 from .system import System
 from .words import Reading, likely_norm
 
 _NEGLIGIBLE = 1e-6  # as a share of the largest coefficient, or of ‖y‖
-# ℓ1 spends all its allowance on shrinking x. This share of the noise gave the least error on ECG.
+# ℓ1 uses any residual that it is allowed to shrink x. On ECGs, this share of the noise did best.
 _L1_NOISE_SHARE = 0.8
 _MAX_SAMPLE_NOISE = 0.01  # as a share of ‖y‖
 _FALSE_ALARMS = 1e-3  # at most this share of frames keeps a coefficient that is only noise
@@ -24,7 +23,13 @@ _FALSE_ALARMS = 1e-3  # at most this share of frames keeps a coefficient that is
 
 @dataclass(frozen=True, kw_only=True)
 class Attempt:
-    """`limit` is the most nonzero coefficients, and `noise` the rms noise of a sample."""
+    """A solver with its settings.
+
+    Attributes:
+        free_level: whether the frame may stand on a constant offset, which is fitted separately.
+        limit: the most nonzero coefficients.
+        noise: the rms noise of a sample, as the user stated it.
+    """
 
     basis: Basis
     decoder: str
@@ -45,28 +50,31 @@ class Attempt:
         else:
             result = GREEDY[self.decoder](system.dictionary, target, self.limit, noise=allowed)
         if self.noise and (self.decoder != "l1" or self.basis.is_identity):
-            # The norm of so few random errors is often above its mean, but seldom by this much.
-            seldom = allowed * (1 + 4 / math.sqrt(max(system.count, 1)))
+            # The norm of a few random errors is often above its mean, but rarely by this much.
+            generous = allowed * (1 + 4 / math.sqrt(max(system.count, 1)))
             result = self._significant(system, target, result, reading.variance)
-            result = replace(result, converged=result.residual <= seldom)
+            result = replace(result, converged=result.residual <= generous)
         sizes = np.abs(result.x)
         nonzeros = int(np.count_nonzero(sizes > _NEGLIGIBLE * sizes.max()))
         x = system.samples(result.x, reading.y)
-        # M/2 columns seldom fit exactly by chance, nor do whole numbers; within noise, M/3.
+        # A fit can be trusted if it is unlikely to be chance. That is so if it has at most M/2
+        # nonzeros (M/3 where the words are noisy), or if all its samples are whole numbers.
         off_whole = np.abs(x - np.round(x)).max()
         whole = self.basis.is_identity and not allowed and off_whole < _NEGLIGIBLE
         few = max(system.count // (3 if allowed else 2), 1)
-        vouched = nonzeros <= few or (whole and nonzeros < holdout.rank)
+        trusted = nonzeros <= few or (whole and nonzeros < holdout.rank)
         return Fit(
             x=x,
             converged=result.converged and system.count > 0,
             iterations=result.iterations,
-            freedom=nonzeros,
-            choices=_log_choices(system.columns, nonzeros) if vouched else None,
+            degrees_of_freedom=nonzeros,
+            log_supports=_log_choices(system.columns, nonzeros) if trusted else None,
         )
 
     def _minimise(self, system: System, target: Array, noise: float, allowed: float) -> Recovery:
-        # Only in the identity basis are whole-numbered samples exactly sparse, which repays HiGHS.
+        """Minimise the ℓ1 norm. With a `limit`, keep the largest values and fit them again."""
+        # HiGHS is exact but slow. It is worth that only in the identity basis, because rounding to
+        # whole samples leaves a signal exactly sparse in no other.
         result = basis_pursuit(
             system.dictionary,
             target,
@@ -84,14 +92,14 @@ class Attempt:
     def _significant(
         self, system: System, target: Array, result: Recovery, variance: float
     ) -> Recovery:
-        """The fit without the coefficients that noise explains, dropping the weakest first."""
+        """Drop the coefficients that noise could explain, the weakest first, and fit the rest."""
         threshold = math.sqrt(2 * math.log(system.columns / _FALSE_ALARMS))
         support = np.flatnonzero(result.x)
         if len(support) > system.count / 2:
-            return result  # not sparse, so each coefficient is weak beside the others
+            return result  # in so dense a fit, no single coefficient would seem significant
         solver = np.linalg.pinv(system.dictionary.take(support))
         values = solver @ target
-        # Of the values, from the samples' noise and from the words' rounding.
+        # The values are uncertain through the samples' noise and through the words' rounding.
         spread = self.noise * system.dictionary.correlate(solver.T)
         covariance = spread.T @ spread + variance * solver @ solver.T
         while len(support):
@@ -106,7 +114,10 @@ class Attempt:
         return _refitted(system, target, result, support)
 
     def _sample_noise(self, matrix: Matrix, target: Array) -> float:
-        """What rounding to whole samples adds to y: in a basis, x is sparse only up to that."""
+        """Return the norm that rounding the input to whole numbers adds to y.
+
+        A signal that is sparse in a basis is no longer exactly so once an ADC has rounded it.
+        """
         if self.basis.is_identity:
             return 0.0
         typical = matrix.norm * math.sqrt(matrix.columns / 12)
@@ -121,4 +132,5 @@ def _refitted(system: System, target: Array, result: Recovery, support: Array) -
 
 
 def _log_choices(count: int, chosen: int) -> float:
+    """The logarithm of the binomial coefficient."""
     return math.lgamma(count + 1) - math.lgamma(chosen + 1) - math.lgamma(count - chosen + 1)

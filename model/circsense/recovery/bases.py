@@ -13,7 +13,7 @@ GENERAL = ("smooth", "tones", "identity")  # one of them suits most signals that
 
 
 class Basis:
-    """The identity, and what every basis offers: x = Ψc, with `size` coefficients c."""
+    """A basis Ψ, in which a frame is x = Ψc for `size` coefficients c. This class is the identity."""
 
     weights: Array | None = None  # of the coefficients in the ℓ1 norm
 
@@ -46,9 +46,11 @@ class Cosine(Basis):
 
 
 class Wavelet(Basis):
-    """A periodic wavelet basis on the next length that its levels divide, cut to the frame.
+    """A periodic wavelet basis.
 
-    The ℓ1 weight doubles at each finer level, where a natural signal has less of its energy.
+    Its length is the frame's, rounded up so that every level can halve it, and the samples beyond
+    the frame are cut off. The ℓ1 weight doubles at each finer level, where a natural signal has
+    less energy.
     """
 
     def __init__(self, length: int, name: str) -> None:
@@ -56,7 +58,7 @@ class Wavelet(Basis):
 
         super().__init__(length)
         self._wavelet = pywt.Wavelet(name)
-        # The adjoint of a biorthogonal synthesis is not its inverse: it has the synthesis filters.
+        # For a biorthogonal wavelet the adjoint is not the inverse: it uses the synthesis filters.
         self._dual = pywt.Wavelet(filter_bank=self._wavelet.inverse_filter_bank)
         self._levels = max(1, pywt.dwt_max_level(length, self._wavelet.dec_len))
         coarsest = -(-length >> self._levels)
@@ -86,6 +88,7 @@ class Wavelet(Basis):
 
 
 def make_basis(name: str, length: int) -> Basis:
+    """Return the sparse basis of this name, or raise an error that lists the choices."""
     if name == "identity":
         return Basis(length)
     if name == "dct":

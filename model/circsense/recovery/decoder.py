@@ -8,8 +8,7 @@ import numpy as np
 
 from ..common.arrays import Array, Words
 from ..design import Design
-from .fit import Fit
-from .holdout import Holdout
+from .holdout import Fit, Holdout
 from .options import Options
 from .tones import ToneMethod
 from .words import Reading, read
@@ -77,8 +76,10 @@ class Decoder:
         matrix, x = self._design.matrix, fit.x
         if reading.first is not None and not self._row_sums.any():
             # Only the level tells the offset. Spikes stay on zero unless it is clearly another.
-            doubt = math.hypot(self._options.noise, reading.variance**0.5 / (matrix.norm or 1))
-            if self._options.basis != "identity" or abs(reading.first - x[0]) > 5 * doubt:
+            uncertainty = math.hypot(
+                self._options.noise, reading.variance**0.5 / (matrix.norm or 1)
+            )
+            if self._options.basis != "identity" or abs(reading.first - x[0]) > 5 * uncertainty:
                 x = x + (reading.first - x[0])
         x = np.clip(x, *self._design.input_range)
         whole = np.round(x) + 0.0  # the sum turns −0 into 0

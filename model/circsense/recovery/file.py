@@ -18,7 +18,7 @@ from ..design.stored import StoredDesign
 from ..files import require_table_output, stream_measurements, write_rows
 from ..files.captures.octets import RAW_SUFFIX
 from .decoder import Frame
-from .doubts import POOR_PRDN, Tally
+from .diagnostics import POOR_PRDN, FrameStatistics
 from .frames import decoded
 from .gaussian.prior import Prior
 from .options import Options
@@ -85,24 +85,26 @@ def recover_file(
     picture = None if plot is None else _require_plot(require_path("the plot", plot), inputs)
     options = Options.of(basis, prior, decoder=decoder, sparsity=sparsity, noise=noise, iq=iq)
     chunks = stream_measurements(source, design, channel=channel)
-    tally = Tally(design, options, verified=design.packets and source.suffix.lower() == RAW_SUFFIX)
+    statistics = FrameStatistics(
+        design, options, verified=design.packets and source.suffix.lower() == RAW_SUFFIX
+    )
     with (
         counting(None, "frame", progress) as advance,
-        closing(decoded(design, options, chunks, tally, jobs)) as frames,
+        closing(decoded(design, options, chunks, statistics, jobs)) as frames,
     ):
         sets = _sets(frames, design.channels, advance)
         if picture is not None:
-            sets = _plotted(sets, tally, picture)
+            sets = _plotted(sets, statistics, picture)
         write_rows(target, sets if design.channels == 1 else (x.T for x in sets))
     return RecoveredFile(
         path=target,
-        frames=len(tally.estimated_prdn) // design.channels,
+        frames=len(statistics.estimated_prdn) // design.channels,
         channels=design.channels,
         samples=design.matrix.columns,
-        estimated_prdn=tally.estimated_prdn,
-        converged=tally.converged,
-        iterations=tally.iterations,
-        residual=tally.residual,
+        estimated_prdn=statistics.estimated_prdn,
+        converged=statistics.converged,
+        iterations=statistics.iterations,
+        residual=statistics.residual,
     )
 
 
@@ -125,7 +127,7 @@ def _sets(
         advance(1)
 
 
-def _plotted(sets: Iterator[Array], tally: Tally, path: Path) -> Iterator[Array]:
+def _plotted(sets: Iterator[Array], statistics: FrameStatistics, path: Path) -> Iterator[Array]:
     """Pass the frames on. The plot is written before they end, so if it fails nothing is left."""
     from ..plots import rendered
     from ..plots.overview import Outline, overview
@@ -135,5 +137,5 @@ def _plotted(sets: Iterator[Array], tally: Tally, path: Path) -> Iterator[Array]
         for frames in sets:
             outline.add(frames)
             yield frames
-        figure = overview(outline, tally.estimated_prdn, POOR_PRDN)
+        figure = overview(outline, statistics.estimated_prdn, POOR_PRDN)
         stream.write(rendered(figure, path.suffix.lower()[1:]))

@@ -14,7 +14,7 @@ from ..common.workers import mapped, require_jobs
 from ..design import Design
 from ..solvers import Recovery
 from .decoder import Decoder, Frame
-from .doubts import Tally, doubts_of_design
+from .diagnostics import FrameStatistics, design_warnings
 from .gaussian.prior import Prior
 from .options import Options
 from .words import require_rows
@@ -72,16 +72,16 @@ def recover(
             f"with iq, give the rows of all {design.channels} channels for every frame, in the "
             f"order of the stream; these are {len(rows)}"
         )
-    tally, x = Tally(design, options), np.empty((len(rows), columns))
-    with closing(decoded(design, options, [rows], tally, jobs)) as frames:
+    statistics, x = FrameStatistics(design, options), np.empty((len(rows), columns))
+    with closing(decoded(design, options, [rows], statistics, jobs)) as frames:
         for k, frame in zip(tracked(range(len(rows)), "frame", progress), frames, strict=True):
             x[k] = frame.x
     return Recovery(
         x=x.reshape(*checked.shape[:-1], columns),
-        converged=tally.converged,
-        iterations=tally.iterations,
-        residual=tally.residual,
-        estimated_prdn=tally.estimated_prdn,
+        converged=statistics.converged,
+        iterations=statistics.iterations,
+        residual=statistics.residual,
+        estimated_prdn=statistics.estimated_prdn,
     )
 
 
@@ -89,19 +89,19 @@ def decoded(
     design: Design,
     options: Options,
     chunks: Iterable[np.ma.MaskedArray],
-    tally: Tally,
+    statistics: FrameStatistics,
     jobs: int | None,
 ) -> Generator[Frame, None, None]:
-    """A frame for each row, counted in `tally`. Warnings come first and last."""
+    """A frame for each row, counted in `statistics`. Warnings come first and last."""
     decoder = Decoder(design, options)
-    for message in doubts_of_design(design, options):
+    for message in design_warnings(design, options):
         warnings.warn(message, stacklevel=3)
     with closing(mapped(decoder, _jobs(design, options, chunks), require_jobs(jobs))) as results:
         for frames in results:
             for frame in frames:
-                tally.add(frame)
+                statistics.add(frame)
                 yield frame
-    for message in tally.doubts():
+    for message in statistics.warnings():
         warnings.warn(message, stacklevel=3)
 
 

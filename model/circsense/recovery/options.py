@@ -11,7 +11,7 @@ from ..design import Design
 from .gaussian.method import GaussianMethod
 from .gaussian.posterior import require_size
 from .gaussian.prior import Prior
-from .strategy import SparseMethod
+from .sparse import SparseMethod
 from .tones import ToneMethod
 
 
@@ -58,9 +58,14 @@ class Options:
     @property
     def flags(self) -> str:
         """As the command line has them, for the options that `plan` takes."""
-        prior = [shlex.quote(self.prior_file)] * (self.prior is not None)
-        noise = [f"--noise {self.noise:g}"] * bool(self.noise)
-        return " ".join([self.flag, *prior, *noise, *["--iq"] * self.iq])
+        flags = [self.flag]
+        if self.prior is not None:
+            flags.append(shlex.quote(self.prior_file))
+        if self.noise:
+            flags.append(f"--noise {self.noise:g}")
+        if self.iq:
+            flags.append("--iq")
+        return " ".join(flags)
 
     def method(self, design: Design) -> GaussianMethod | SparseMethod | ToneMethod:
         matrix, noise = design.matrix, float(self.noise)
@@ -81,10 +86,10 @@ class Options:
 
 def _require_fit(prior: Prior, design: Design) -> None:
     if prior.channels not in (1, design.channels):
+        or_one = ", or from one for all" if design.channels > 1 else ""
         raise InputError(
             f"the prior has {prior.channels} channels and the design {design.channels}; learn from "
-            + counted(design.channels, "channel")
-            + ", or from one for all" * (design.channels > 1)
+            f"{counted(design.channels, 'channel')}{or_one}"
         )
     if design.matrix.columns < prior.patch:
         raise InputError(

@@ -15,16 +15,20 @@ _DOMINANT_GAIN = 2.0
 
 
 class System(Dictionary):
-    """PΦΨ, where P (`condition`) prepares the rows and is applied to the measurements too.
+    """The matrix PΦΨ that a sparse solver sees. Ψ is the basis, and P conditions the words.
 
-    P drops the rows that are not kept. It damps the mean of the rest where that direction
-    dominates, as in a matrix of zeros and ones, which would slow the solvers. With `free_level`
-    it removes the response to a constant, so that an ADC's offset costs the decoder nothing.
-    For a `trial` it removes the held-out words. P lengthens no vector, so a bound on the noise
-    still holds after it.
+    `condition` applies the same P to a frame's words. P does four things:
+
+      - It drops the words that saturated.
+      - It damps the mean of the words if that direction dominates, as it does in a matrix of
+        zeros and ones, where it would slow the solvers.
+      - With `free_level`, it removes the response to a constant, so an ADC's offset costs nothing.
+      - For a `trial`, it removes the held-out words.
+
+    P makes no vector longer, so a bound on the noise still holds after it.
 
     Attributes:
-        count: the words that are left.
+        count: the number of words that are left.
     """
 
     def __init__(self, holdout: Holdout, basis: Basis, *, free_level: bool, trial: bool) -> None:
@@ -44,17 +48,21 @@ class System(Dictionary):
 
     @cached_property
     def dictionary(self) -> Dictionary:
-        """This system in its fastest form."""
+        """This system in its fastest form: with stored entries, if they are few."""
         return Dense(self.dense()) if self.rows * self.columns <= FAST_DENSE_ENTRIES else self
 
     @cached_property
     def noise_gain(self) -> float:
-        """The norm that noise of 1 LSB rms on the samples has here."""
+        """The norm of the conditioned words of noise that has 1 LSB rms on each sample."""
         return float(np.linalg.norm(self.dictionary.norms))
 
     @cached_property
     def costs(self) -> Array | None:
-        """The weights of the ℓ1 norm. Without them it would favour a matrix file's long columns."""
+        """The weight of each coefficient in the ℓ1 norm, or None if all are equal.
+
+        The columns of a matrix file may differ in norm, and unweighted ℓ1 would favour the long
+        ones.
+        """
         if self._basis.is_identity and isinstance(self._matrix, TableMatrix):
             return np.where(
                 self.norms > 1e-9 * self._matrix.norm, self.norms, self._matrix.norm or 1
@@ -88,7 +96,7 @@ class System(Dictionary):
     def norms(self) -> Array:
         if not self._basis.is_identity or isinstance(self._matrix, TableMatrix):
             return super().norms
-        # P changes all of Φ's columns about alike, and the norms only rank them.
+        # P shortens all of Φ's columns about equally, and the solvers use norms only for ranking.
         return np.broadcast_to(self._matrix.norm, self.columns)
 
     def _damp(self, y: Array) -> Array:
@@ -104,5 +112,5 @@ def _unit(vector: Array) -> Array:
 
 
 def _shrink(y: Array, direction: Array, share: float) -> Array:
-    """Take from y, or from each of its columns, a share of its part along a unit vector."""
+    """Subtract from y a `share` of its component along the unit vector `direction`."""
     return y - np.multiply.outer(share * direction, direction @ y)

@@ -17,8 +17,7 @@ from ..common.errors import InputError, require_range
 from ..matrices import Matrix
 from ..solvers.problem import least_squares
 from .bases import Basis
-from .fit import Fit
-from .holdout import Holdout
+from .holdout import Fit, Holdout
 from .system import System
 from .words import Reading
 
@@ -27,12 +26,12 @@ MAX_TONES = 64
 _USUAL_TONES = 24
 _OVERSAMPLING = 8
 _STEPS = 8
-_PATIENCE = 10  # tones that are added on trust, while much of the signal is unexplained
+_PATIENCE = 10  # tones that may be added without evidence, while much is still unexplained
 _FALSE_ALARMS = 1e-3
 
 
 class ToneMethod:
-    """`limit` is the most tones, and `noise` the rms noise of a sample."""
+    """The method of `--basis tones`. It finds up to `limit` tones, in `noise` LSB rms."""
 
     def __init__(self, matrix: Matrix, limit: int | None, noise: float) -> None:
         if matrix.columns > MAX_COLUMNS:
@@ -49,7 +48,7 @@ class ToneMethod:
         return self.fit_together([reading], holdout)[0]
 
     def fit_together(self, readings: list[Reading], holdout: Holdout) -> list[Fit]:
-        """The frame of one real channel, or those of I and Q."""
+        """Fit one real channel, or I and Q as one complex signal. Return a fit for each."""
         y = readings[0].y if len(readings) == 1 else readings[0].y + 1j * readings[1].y
         rounding = sum(reading.variance for reading in readings) / len(readings)
         frequencies, frames = np.zeros(0), []
@@ -65,8 +64,8 @@ class ToneMethod:
                 x=part(frames[1]),
                 trial=part(frames[0]),
                 iterations=count,
-                freedom=3 * count / len(readings),
-                choices=count * math.log(self._basis.length) / len(readings),
+                degrees_of_freedom=3 * count / len(readings),
+                log_supports=count * math.log(self._basis.length) / len(readings),
             )
             for part in (np.real, np.imag)[: len(readings)]
         ]
@@ -74,6 +73,8 @@ class ToneMethod:
 
 @dataclass(frozen=True)
 class _Tones:
+    """Some tones, fitted to the words."""
+
     frequencies: Array  # radians a sample
     amplitudes: Array
     columns: Array  # the words of each tone's two phases
@@ -85,7 +86,11 @@ class _Tones:
 
 
 class _Search:
-    """Least squares on real numbers: for I and Q, the imaginary parts follow the real ones."""
+    """The search for the tones of one frame.
+
+    It works in real numbers. For I and Q, a vector holds the real parts and then the imaginary
+    ones.
+    """
 
     def __init__(self, system: System, y: Array, variance: float) -> None:
         self._system, self._complex, self._variance = system, np.iscomplexobj(y), variance
@@ -119,6 +124,7 @@ class _Search:
         return x if self._complex else x.real
 
     def _added(self, tones: _Tones) -> _Tones:
+        """Add the tone at the peak of what is still unexplained."""
         halves = np.split(tones.residual, 1 + self._complex)
         residual = halves[0] + 1j * halves[1] if self._complex else halves[0]
         size = _OVERSAMPLING * self._system.columns
@@ -127,7 +133,7 @@ class _Search:
         return self._refined(np.append(tones.frequencies, peak))
 
     def _refined(self, frequencies: Array) -> _Tones:
-        """Gauss-Newton steps, of at most a quarter of a bin."""
+        """Refine all frequencies by Gauss-Newton steps, each of at most a quarter of a bin."""
         tones, reach = self._fitted(frequencies), np.pi / (2 * self._system.columns)
         for _ in range(_STEPS if len(frequencies) else 0):
             slopes = 1j * self._times[:, None] * self._waves(tones.frequencies) * tones.amplitudes
@@ -142,6 +148,7 @@ class _Search:
         return tones
 
     def _fitted(self, frequencies: Array) -> _Tones:
+        """Fit the amplitudes and phases of tones at these frequencies."""
         if not len(frequencies):
             return _Tones(frequencies, np.zeros(0, complex), np.zeros(0), self._target)
         words = self._words(self._waves(frequencies))

@@ -1,4 +1,4 @@
-"""What a row of measurements tells about the exact product y."""
+"""Turning a row of words back into the product y = Φx, with its rounding error."""
 
 import math
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from ..design.words import value_range
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Reading:
-    """One frame's words, as y = Φx give or take their rounding.
+    """What one frame's words say of y = Φx.
 
     Attributes:
         variance: of the rounding error of each word; 0 if they are exact.
@@ -29,23 +29,24 @@ class Reading:
 
 
 def likely_norm(variance: float, count: int) -> float:
-    """The norm that `count` uniform errors seldom exceed.
+    """Return a norm that `count` uniform errors of this variance rarely exceed.
 
-    The sum of their squares has a standard deviation of about 0.9·√count times their variance,
-    and two of those are allowed for.
+    The sum of their squares has a standard deviation of about 0.9·√count times the variance. Two
+    standard deviations are allowed for.
     """
     return math.sqrt(variance * (count + 1.8 * math.sqrt(count)))
 
 
 def read(design: Design, row: Words, row_sums: Array) -> Reading:
-    """`row_sums` is Φ times a frame of ones."""
+    """Undo the shift and the level of a row. `row_sums` is Φ times a frame of ones."""
     if not design.adaptive:
         step = 2.0**design.output_shift
         variance = (step**2 + 2) / 12 if design.output_shift else 0.0
         return Reading(y=row * step, variance=variance, kept=~saturated(design, row))
     step, level, words = 2.0 ** row[0], float(row[1]), row[2:]
     middle = words * step + (step - 1) / 2  # the core rounds down
-    # A few spikes leave many sums of a sparse matrix at exactly 0, the foot of their step.
+    # With a few spikes and a sparse matrix, many sums are exactly 0. If words of 0 are far more
+    # common than words of ±1, that is the case here, and they are not moved to the middle.
     if np.count_nonzero(words == 0) > 3 * np.count_nonzero(np.abs(words) == 1) + len(words) // 8:
         middle[words == 0] = 0
     return Reading(
@@ -57,21 +58,21 @@ def read(design: Design, row: Words, row_sums: Array) -> Reading:
 
 
 def saturated(design: Design, words: Words) -> NDArray[np.bool_]:
-    """The words at an end of their range, in rows that some input drives past it."""
+    """Mark the words that are at an end of their range, in rows that can overflow that end."""
     low, high = value_range(design.output_bits)
     under, over = design.quantise(design.row_minima)[1], design.quantise(design.row_maxima)[1]
     return (words == low) & under | (words == high) & over
 
 
 def require_rows(design: Design, rows: ArrayLike) -> np.ma.MaskedArray:
-    """`rows` as integers, if the design could have put them out. Lost rows stay masked."""
+    """Check that the design could have put out `rows`. Return integers, with lost rows masked."""
     length = design.row_length
     try:
         given: np.ma.MaskedArray = np.ma.asarray(rows)
     except ValueError:
         raise InputError("the rows of words differ in length; give one frame per row") from None
     if given.ndim not in (1, 2) or given.shape[-1] != length or not given.size:
-        scale = "a shift, a level and " * design.adaptive
+        scale = "a shift, a level and " if design.adaptive else ""
         raise InputError(
             f"a frame has {scale}{design.matrix.rows} words, but the measurements have shape "
             f"{given.shape}; give one frame, or one frame per row"
@@ -79,10 +80,9 @@ def require_rows(design: Design, rows: ArrayLike) -> np.ma.MaskedArray:
     if given.dtype.kind not in "iuf":
         raise InputError(f"the words must be whole numbers, not {given.dtype}")
     values = given.filled(0)
-    fields = [("the shift", 0, design.max_shift), ("the level", *design.input_range)]
-    fields = fields * design.adaptive + [
-        (f"word {k}", *value_range(design.output_bits)) for k in range(design.matrix.rows)
-    ]
+    fields = [(f"word {k}", *value_range(design.output_bits)) for k in range(design.matrix.rows)]
+    if design.adaptive:
+        fields = [("the shift", 0, design.max_shift), ("the level", *design.input_range), *fields]
     names, lows, highs = zip(*fields, strict=True)
     valid = (values == np.round(values)) & (values >= lows) & (values <= highs)
     if len(bad := np.flatnonzero(~valid)):

@@ -1,7 +1,8 @@
-"""Sparse decoders: from y = Ax back to x, real or complex.
+"""Sparse solvers, which find x from y = Ax. Both may be real or complex.
 
-Each takes for A a `Matrix`, a linear operator, or a dense or sparse array, and returns a
-`Recovery`. SciPy takes a while to import, so functions import it when called.
+A may be a `Matrix`, a linear operator, or a dense or sparse array. Every solver returns a
+`Recovery`. They know nothing of cores or words: `circsense.recovery` builds on them for that. SciPy
+is slow to import, so each function imports it when it is called.
 """
 
 from collections.abc import Callable
@@ -9,10 +10,10 @@ from collections.abc import Callable
 from .basis_pursuit import basis_pursuit
 from .matching_pursuit import matching_pursuit
 from .omp import omp
-from .result import Recovery
+from .problem import Recovery
 from .subspace_pursuit import subspace_pursuit
 
-# The decoders that choose columns one by one and take a sparsity, by their command-line names.
+# The greedy solvers, under the names that `recover --decoder` takes.
 GREEDY: dict[str, Callable[..., Recovery]] = {
     "omp": omp,
     "sp": subspace_pursuit,

@@ -9,8 +9,7 @@ from numpy.typing import ArrayLike
 from ..common.arrays import Array
 from ..common.errors import InputError, require_choice
 from .dictionary import Dictionary
-from .problem import EXACT, Problem, largest
-from .result import Recovery
+from .problem import EXACT, Problem, Recovery, largest
 
 _SMALL_PROGRAM = 1 << 17  # entries up to which HiGHS is the default
 _MAX_PROGRAM = 1 << 22
@@ -69,6 +68,7 @@ def _require_weights(weights: ArrayLike | None, columns: int) -> Array | None:
 
 
 def _highs(problem: Problem, costs: Array | None) -> Recovery | None:
+    """Solve it as a linear program, or return None if no x fits y exactly."""
     from scipy.optimize import linprog
 
     dictionary = problem.dictionary
@@ -90,7 +90,7 @@ def _spgl1(problem: Problem, costs: Array | None) -> Recovery:
     dictionary = problem.dictionary
     rows, columns = dictionary.rows, dictionary.columns
     if problem.noise == 0 and rows * max(rows, columns) <= _MAX_WHITENED_ENTRIES:
-        # Equations may be recombined freely, and orthonormal ones take several times fewer steps.
+        # Without noise the equations can be made orthonormal, and SPGL1 then needs far fewer steps.
         whitener, whitened = dictionary.whitened
         x, iterations, solved = _run_spgl1(whitened, whitener @ problem.y, 0.0, costs)
     else:
@@ -106,7 +106,7 @@ def _spgl1(problem: Problem, costs: Array | None) -> Recovery:
 def _run_spgl1(
     dictionary: Dictionary, y: Array, noise: float, costs: Array | None
 ) -> tuple[Array, int, bool]:
-    """x, the number of iterations, and whether the solver ended before its limit."""
+    """Return x, the number of iterations, and whether SPGL1 ended before its limit."""
     from scipy.sparse.linalg import LinearOperator
     from spgl1 import spgl1
 
@@ -144,5 +144,5 @@ def _polished(
         return x, residual
     values, left = problem.fit(support)
     exact = problem.spread(support, values)
-    no_dearer = np.sum(costs * np.abs(exact)) <= 1.01 * np.sum(costs * np.abs(x))
-    return (exact, left) if no_dearer and np.linalg.norm(left) <= EXACT else (x, residual)
+    no_worse = np.sum(costs * np.abs(exact)) <= 1.01 * np.sum(costs * np.abs(x))
+    return (exact, left) if no_worse and np.linalg.norm(left) <= EXACT else (x, residual)

@@ -1,7 +1,7 @@
-"""Correlation by FFT with columns that are rotations of a few leaders.
+"""Correlation by FFT, for a matrix whose columns are rotations of a few of them.
 
-This is section IV.B of Amini and Marvasti: one circular correlation gives the products of y with
-all rotations of a column.
+The rotations of one column form an orbit, and that column is the orbit's leader. One circular
+correlation gives the products of y with a whole orbit (Amini and Marvasti, section IV.B).
 """
 
 import numpy as np
@@ -17,7 +17,7 @@ _MAX_SPECTRUM_ENTRIES = 1 << 26
 
 
 class Circular(Structured):
-    """The same columns as `dictionary`, correlated orbit by orbit."""
+    """A dictionary with the columns of another, which correlates them one orbit at a time."""
 
     def __init__(self, dictionary: Dictionary) -> None:
         from scipy import fft
@@ -40,7 +40,7 @@ class Circular(Structured):
         self._places = orbits * self.rows + turns
 
     def _orbits(self) -> tuple[Array, Array, Array]:
-        """The leading columns; and for each column, which leader it is and how far rotated down."""
+        """Return the leaders' indices, each column's orbit, and how far it is rotated down."""
         matrix = self.matrix
         if isinstance(matrix, CyclicDevore):
             count = min(matrix.classes, matrix.columns)
@@ -65,8 +65,12 @@ class Circular(Structured):
 
 
 def _code_orbits(matrix: CodeMatrix) -> tuple[Array, Array, Array]:
-    # Rotating column (b, s) down by t gives (b', s + t), where b' seeds the rotated mask word. If
-    # that word has period ℓ, block b holds the leaders s = 0 … ℓ − 1, and the word alone (s = n).
+    """Return the same three arrays for a whole code matrix.
+
+    Column s of block b is written (b, s). Rotating it down by t gives (b', s + t), where b' is the
+    seed of the rotated mask word. If the mask word has the period ℓ, the leaders in block b are s =
+    0 … ℓ − 1, and also s = n, which is the mask word alone.
+    """
     n = matrix.period
     orbits = np.full((matrix.blocks, n + 1), -1, np.intp)
     turns = np.zeros_like(orbits)

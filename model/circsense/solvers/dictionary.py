@@ -1,4 +1,4 @@
-"""One view of the kinds of matrix that a decoder accepts."""
+"""One interface, `Dictionary`, for every kind of matrix that a solver accepts."""
 
 from abc import ABC, abstractmethod
 from functools import cached_property
@@ -20,7 +20,7 @@ _NEGLIGIBLE_NORM = 1e-10
 
 
 class Dictionary(ABC):
-    """The columns that a decoder chooses from. A subclass needs only the two products."""
+    """The columns that a solver chooses from. A subclass needs only `apply` and `correlate`."""
 
     def __init__(self, shape: tuple[int, ...], dtype: Any) -> None:
         self.rows, self.columns = map(int, shape)
@@ -32,7 +32,7 @@ class Dictionary(ABC):
 
     @abstractmethod
     def correlate(self, y: Array) -> Array:
-        """A*y, likewise."""
+        """A*y, for a vector or for each column of an array."""
 
     def take(self, indices: Array) -> Array:
         """The chosen columns, M × len(indices)."""
@@ -63,7 +63,7 @@ class Dictionary(ABC):
 
     @cached_property
     def whitened(self) -> tuple[Array, "Dictionary"]:
-        """W and WA, whose rows are orthonormal and as many as the rank of A."""
+        """Return W and WA, where W makes the rows orthonormal and drops the dependent ones."""
         entries = self.dense()
         values, vectors = np.linalg.eigh(entries @ entries.conj().T)
         kept = values > _NEGLIGIBLE_EIGENVALUE * values[-1]
@@ -90,6 +90,8 @@ class Dictionary(ABC):
 
 
 class Dense(Dictionary):
+    """A matrix whose entries are stored."""
+
     def __init__(self, entries: Array) -> None:
         super().__init__(entries.shape, entries.dtype)
         self._entries = _require_finite(entries.astype(self.dtype, copy=False))
@@ -112,7 +114,7 @@ class Dense(Dictionary):
 
 
 class Structured(Dictionary):
-    """One of our matrices times `gain`: its columns and their norms need no products."""
+    """A circsense matrix times `gain`. Its columns and norms are known without any product."""
 
     def __init__(self, matrix: Matrix, gain: float) -> None:
         super().__init__(matrix.shape, matrix.dtype)
@@ -141,6 +143,8 @@ class Structured(Dictionary):
 
 
 class _Product(Dictionary):
+    """A stored matrix times another dictionary."""
+
     def __init__(self, left: Array, right: Dictionary) -> None:
         super().__init__((len(left), right.columns), right.dtype)
         self._left, self._right = Dense(left), right
@@ -153,7 +157,10 @@ class _Product(Dictionary):
 
 
 class _Foreign(Dictionary):
-    """A SciPy or PyLops operator. A real one may drop imaginary parts, so it never sees any."""
+    """A SciPy or PyLops operator.
+
+    A real operator may drop imaginary parts, so it is given the two parts one after the other.
+    """
 
     def __init__(self, operator: Any) -> None:
         super().__init__(operator.shape, operator.dtype)
@@ -172,6 +179,7 @@ class _Foreign(Dictionary):
 
 
 def as_dictionary(operator: Any) -> Dictionary:
+    """Check the matrix that a caller gave, and wrap it in the class for its kind."""
     if isinstance(operator, Dictionary):
         return operator
     if isinstance(operator, Matrix):

@@ -7,8 +7,7 @@ from numpy.typing import ArrayLike
 
 from ..common.errors import require_choice, require_range
 from .circular import Circular
-from .problem import EXACT, Problem
-from .result import Recovery
+from .problem import EXACT, Problem, Recovery
 
 _MIN_ITERATIONS = 2000
 _ITERATIONS_PER_ROW = 20
@@ -26,8 +25,8 @@ def matching_pursuit(
     """Subtract from the residual its projection on the column most like it, and repeat.
 
     It stops when ‖y − Ax‖ ≤ `noise`, or after `max_iterations` (20·M by default, at least 2,000).
-    Where it would need more than `sparsity` different columns it returns the least-squares fit on
-    those it has, the limit of pursuing them alone.
+    If it would need more than `sparsity` different columns, it returns the least-squares fit on
+    the columns that it has. Further steps on those columns alone would converge to that fit.
 
     `correlation` is "adjoint", the matrix's own fast transform, or "circular", the paper's FFT
     over each orbit of rotated columns. They give the same answer.

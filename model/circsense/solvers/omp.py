@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .problem import EXACT, Problem
-from .result import Recovery
+from .problem import EXACT, Problem, Recovery
 
 _DEPENDENT = 1e-8
 
@@ -30,7 +29,7 @@ def omp(
     problem = Problem(operator, measurements, noise)
     dictionary = problem.dictionary
     limit = problem.require_sparsity(sparsity)
-    # The chosen columns are QR, and the rows of `basis` are the columns of Q.
+    # The chosen columns are kept factored as QR: `basis` is Q transposed, and `triangle` is R.
     basis = np.empty((limit, dictionary.rows), dictionary.dtype)
     triangle = np.zeros((limit, limit), dictionary.dtype)
     support: list[int] = []

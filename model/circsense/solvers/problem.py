@@ -1,7 +1,8 @@
-"""A decoder's arguments, checked, and the steps that decoders share."""
+"""What all solvers share: their checked arguments, their result, and least squares."""
 
 import math
 import numbers
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,6 @@ from ..common.arrays import Array
 from ..common.errors import InputError, require_range
 from ..common.limits import MAX_DENSE_ENTRIES
 from .dictionary import as_dictionary
-from .result import Recovery
 
 # A residual below this share of ‖y‖ is rounding error.
 EXACT = 1e-11
@@ -19,8 +19,33 @@ EXACT = 1e-11
 _MAX_CHOLESKY_CONDITION = 1e3
 
 
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Recovery:
+    """The result of a solver, or of `recover`.
+
+    Attributes:
+        x: the recovered signal.
+        converged: whether x explains the measurements, to within the stated noise, and the solver
+            ended by its own test. It does not prove that x is the signal that was measured.
+        iterations: the steps that the solver took.
+        residual: ‖y − Ax‖, in the units of y.
+        estimated_prdn: from `recover`, each frame's error in percent, estimated from the words
+            alone. It is NaN for a lost frame. The solvers leave it None.
+    """
+
+    x: Array
+    converged: bool
+    iterations: int
+    residual: float
+    estimated_prdn: Array | None = None
+
+
 class Problem:
-    """Find x with ‖y − Ax‖ ≤ noise. `y` and `noise` are kept scaled so that ‖y‖ is 1, or 0."""
+    """The problem of finding an x with ‖y − Ax‖ ≤ noise.
+
+    `y` and `noise` are divided by ‖y‖, so that a solver's tolerances need no unit. `answer` scales
+    the result back.
+    """
 
     def __init__(self, operator: Any, measurements: ArrayLike, noise: float) -> None:
         self.dictionary = as_dictionary(operator)
@@ -35,7 +60,7 @@ class Problem:
         self.tolerance: float = max(self.noise, EXACT)
 
     def require_sparsity(self, sparsity: int | None) -> int:
-        """`sparsity` if it is possible; for None, the most columns that can be kept."""
+        """Return `sparsity` if it is in range. For None, return the greatest that is."""
         most = most_columns(self.dictionary.rows, self.dictionary.columns)
         return most if sparsity is None else require_range("sparsity", sparsity, 0, most)
 
@@ -46,6 +71,7 @@ class Problem:
         return values, self.y - columns @ values
 
     def spread(self, support: Array, values: Array) -> Array:
+        """Return the x that has `values` on `support` and is zero elsewhere."""
         x = np.zeros(self.dictionary.columns, self.y.dtype)
         x[support] = values
         return x
@@ -64,7 +90,7 @@ class Problem:
 
 
 def most_columns(rows: int, columns: int) -> int:
-    """The greatest sparsity: no more than there are measurements, and few enough to store."""
+    """Return the greatest sparsity: at most one a measurement, and few enough columns to store."""
     return min(rows, columns, MAX_DENSE_ENTRIES // (2 * rows))
 
 
@@ -76,7 +102,7 @@ def largest(values: Array, count: int) -> Array:
 
 
 def least_squares(columns: Array, y: Array) -> Array:
-    """The least-squares solution; of least norm where the columns are dependent."""
+    """Solve by least squares. If the columns are dependent, take the solution of least norm."""
     from scipy import linalg
 
     if columns.shape[1] == 0:
@@ -87,6 +113,7 @@ def least_squares(columns: Array, y: Array) -> Array:
         pivots = np.abs(factor[0].diagonal())
         if pivots.max() < _MAX_CHOLESKY_CONDITION * pivots.min():
             values = linalg.cho_solve(factor, adjoint @ y, check_finite=False)
+            # One step of iterative refinement wins back the digits that were lost.
             rest = adjoint @ (y - columns @ values)
             return values + linalg.cho_solve(factor, rest, check_finite=False)
     except linalg.LinAlgError:

@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..common.errors import InputError
-from .problem import Problem, largest
-from .result import Recovery
+from .problem import Problem, Recovery, largest
 
 _MAX_ITERATIONS = 200
 

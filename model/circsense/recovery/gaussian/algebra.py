@@ -8,7 +8,7 @@ _BLOCK = 16
 
 
 def factored(covariance: Array, variance: float) -> Array:
-    """The Cholesky factor once `variance` is on the diagonal, and a trace more for safety."""
+    """Add `variance` to the diagonal, and a little more for safety. Return the Cholesky factor."""
     from scipy.linalg import lapack
 
     covariance[np.diag_indices(len(covariance))] += variance + 1e-14 * np.trace(covariance)
@@ -16,7 +16,11 @@ def factored(covariance: Array, variance: float) -> Array:
 
 
 def overlapped(blocks: Array, weights: Array) -> Array:
-    """The lower band of Σ weights[k, n]·blocks[k], each placed on the diagonal at sample n."""
+    """Build a banded matrix from overlapping blocks, and return its lower band as LAPACK stores it.
+
+    The matrix is the sum over k and n of weights[k, n]·blocks[k], placed on the diagonal at sample
+    n.
+    """
     length, places = blocks.shape[1], weights.shape[1]
     band = np.zeros((length, places + length - 1))
     for i in range(length):
@@ -42,7 +46,8 @@ def substituted(root: Array, right: Array) -> Array:
     count = -(-length // block)
     columns = np.zeros((count * block, block + width))
     columns[:length, :width], columns[length:, 0] = root.T, 1
-    # Read with rows one shorter, each column of the band moves to its place: strips of Lᵀ.
+    # Reading the same memory with rows that are one shorter moves row i of a block i places to the
+    # right. That turns the band into dense strips of Lᵀ.
     strips = columns.reshape(count, -1)[:, :-block].reshape(count, block, block + reach)
     solved = np.zeros((right.shape[1], count * block + reach), order="F")
     solved[:, :length] = right.T

@@ -74,6 +74,7 @@ def learn(
 
 
 def _require_signal(signal: object) -> Array:
+    """Return the signal as instants × channels, if something can be learned from it."""
     try:
         values = np.asarray(signal)
     except ValueError:
@@ -100,16 +101,17 @@ def _require_signal(signal: object) -> Array:
 
 
 def _mixture(samples: Array) -> tuple[Array, Array, Array]:
+    """Fit one channel's patches, and return the weights, means and covariances."""
     from sklearn.exceptions import ConvergenceWarning
     from sklearn.mixture import GaussianMixture
 
     source, most = np.random.default_rng(0), _COMPONENTS * _PATCHES_A_COMPONENT
     windows = sliding_window_view(samples, PATCH)
     places = source.choice(len(windows), min(len(windows), 8 * most), replace=False)
-    # The patches around the steepest step, so that a signal which is mostly flat still shows one.
+    # Always take the patch with the steepest step. In a mostly flat signal, chance might find none.
     places[0] = min(int(np.abs(np.diff(samples * 1.0)).argmax()), len(windows) - 1)
     patches = (windows[places] - windows[places, :1] * 1.0) @ cosines(PATCH).T
-    # In units of the signal's own size, so that its gain makes no difference.
+    # Work in units of the signal's own size, so that its gain makes no difference.
     scale = float(np.sqrt(np.mean(patches**2)))
     patches /= scale
     # Large patches are rare and carry most of the error, so they are drawn more often.

@@ -1,4 +1,4 @@
-"""The frames that the words leave probable, under a prior with a banded precision matrix."""
+"""A frame's posterior distribution, under a Gaussian prior with a banded precision matrix."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,7 +15,7 @@ from .algebra import factored, substituted
 MAX_ENTRIES = 1 << 25
 _DRAWS = 12
 _LOOSE = 100  # the prior variance of a frame's level, over that of its samples
-_TIGHT = 1e-12  # the same for a level that is known
+_TIGHT = 1e-12  # the same, where an adaptive core has sent the level
 
 
 def require_size(matrix: Matrix, option: str) -> None:
@@ -28,7 +28,16 @@ def require_size(matrix: Matrix, option: str) -> None:
 
 
 class Equations:
-    """Independent, orthonormal mixtures of the kept words, with the held-out ones last."""
+    """The equations that a frame must satisfy: orthonormal mixtures of the kept words.
+
+    They are independent, and the held-out ones come last, so a trial uses the first `trial_count`.
+
+    Attributes:
+        mixtures: M × count. Its transpose takes a frame's words to the values of the equations.
+        weights: N × count. Its transpose takes a frame's samples to those values.
+        sums: the values for a frame of ones.
+        energy: the sum of the squared weights.
+    """
 
     def __init__(self, holdout: Holdout) -> None:
         matrix, axes = holdout.matrix, holdout.spectrum[1]
@@ -54,19 +63,23 @@ class Equations:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Posterior:
-    """`mean` plus any column of `deviations` is a frame drawn from it."""
+    """The mean of a posterior. Adding any column of `deviations` gives a random draw from it."""
 
     mean: Array
     deviations: Array
-    freedom: float
+    degrees_of_freedom: float
 
 
-class Evidence:
-    """One frame's words. Frames here are less `level`, so that an offset costs no precision.
+class Observation:
+    """One frame's words, as values of the equations.
+
+    The constant `level` is subtracted from the frame first, so that an offset costs no precision.
+    Every frame that goes into or out of this class is relative to it.
 
     Attributes:
-        words: the values of the equations, and `variance` that of their rounding.
-        power: the variance of the samples, roughly; 0 for a constant frame.
+        words: the values of the equations.
+        variance: the variance of their rounding error.
+        power: roughly the variance of the samples. It is 0 for a constant frame.
     """
 
     def __init__(self, equations: Equations, reading: Reading, noise: float) -> None:
@@ -81,15 +94,16 @@ class Evidence:
         self.words = words - self.level * sums
         self._first_variance = (_LOOSE if reading.first is None else _TIGHT) * self.power + noise**2
 
-    def surprise(self, x: Array) -> float:
-        """How badly a frame predicts the held-out words."""
+    def held_out_error(self, x: Array) -> float:
+        """Return the norm of the error with which the frame x predicts the held-out words."""
         held = slice(self._equations.trial_count, None)
         return float(np.linalg.norm(self.words[held] - x @ self._equations.weights[:, held]))
 
     def posterior(self, band: Array, pull: Array | None = None, *, trial: bool) -> Posterior:
-        """Under the prior exp(pull·x − xᵀPx/2), where `band` is the lower band of P.
+        """Return the posterior under the prior exp(pull·x − xᵀPx/2). `band` is the lower band of P.
 
-        P need say nothing of a constant. A `trial` does without the held-out words.
+        P may leave the frame's offset free, because a prior on x[0] is added here. A `trial` leaves
+        out the held-out words.
         """
         from scipy.linalg import blas, lapack
 
@@ -108,12 +122,14 @@ class Evidence:
             covariance += self._noise**2 * equations.gram[:count, :count]
         factor = factored(covariance, self.variance)
         errors = self.variance**0.5 * equations.rounding_draws + self._noise * equations.noise_draws
-        surprises = np.column_stack([self.words, errors])[:count] - seen.T @ starts
-        white = starts + seen @ lapack.dpotrs(factor, surprises, lower=True)[0]
+        residuals = np.column_stack([self.words, errors])[:count] - seen.T @ starts
+        white = starts + seen @ lapack.dpotrs(factor, residuals, lower=True)[0]
         frames = lapack.dtbtrs(root, white, uplo="L", trans="T")[0]
         unfitted = (
             0.0 if trial or not self.variance else (lapack.dtrtri(factor, lower=True)[0] ** 2).sum()
         )
         return Posterior(
-            mean=frames[:, 0], deviations=frames[:, 1:], freedom=count - self.variance * unfitted
+            mean=frames[:, 0],
+            deviations=frames[:, 1:],
+            degrees_of_freedom=count - self.variance * unfitted,
         )

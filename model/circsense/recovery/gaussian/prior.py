@@ -1,4 +1,4 @@
-"""A learned prior, and its file: a stored format that docs/recovery.md describes."""
+"""A learned prior and its file, whose format docs/recovery.md describes."""
 
 import hashlib
 import io
@@ -17,7 +17,7 @@ FORMAT = 1
 _ARRAYS = ("weights", "means", "covariances")
 _MAX_COMPONENTS = _MAX_COEFFICIENTS = 128
 _MAX_BYTES = 1 << 28
-_MEND = "make it again with `circsense learn`"
+_FIX = "make it again with `circsense learn`"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -58,14 +58,14 @@ class Prior:
         stored = _read(file)
         version = stored.get("circsense_prior")
         if version is None or version.shape or version.dtype.kind not in "iu" or version < 1:
-            raise InputError(f"{file} is not a prior, or is damaged; {_MEND}")
+            raise InputError(f"{file} is not a prior, or is damaged; {_FIX}")
         if version > FORMAT:
             raise InputError(
                 f"the prior {file} has format {version}, which is newer than this circsense reads "
-                f"({FORMAT}); upgrade circsense, or {_MEND}"
+                f"({FORMAT}); upgrade circsense, or {_FIX}"
             )
         if damage := _fault(stored):
-            raise InputError(f"the prior {file} is damaged: {damage}; {_MEND}")
+            raise InputError(f"the prior {file} is damaged: {damage}; {_FIX}")
         return Prior(**{name: stored[name] for name in _ARRAYS})
 
 
@@ -77,7 +77,7 @@ def require_prior_output(path: Location, inputs: list[Location]) -> None:
 
 
 def _read(file: Path) -> dict[str, Array]:
-    """The arrays of the names that a prior has."""
+    """Return the arrays in the file that have the names of a prior's."""
     names = ("circsense_prior", "sha256", *_ARRAYS)
     with file.open("rb") as stream:
         try:
@@ -90,7 +90,7 @@ def _read(file: Path) -> dict[str, Array]:
                 for member in members
             }
         except Exception:  # a changed byte raises any of a dozen kinds, from zipfile or NumPy
-            raise InputError(f"{file} is not a prior, or is damaged; {_MEND}") from None
+            raise InputError(f"{file} is not a prior, or is damaged; {_FIX}") from None
 
 
 def _digest(arrays: dict[str, Array]) -> str:
@@ -98,6 +98,7 @@ def _digest(arrays: dict[str, Array]) -> str:
 
 
 def _fault(stored: dict[str, Array]) -> str | None:
+    """Say what is wrong with the stored arrays, or return None if nothing is."""
     if missing := [name for name in ("sha256", *_ARRAYS) if name not in stored]:
         return f"it has no {missing[0]}"
     weights, means, covariances = arrays = [stored[name] for name in _ARRAYS]

@@ -1,4 +1,4 @@
-"""Finding the different specs that fit a budget, and weighing them."""
+"""Finding the matrix specs that fit a number of rows, and ranking them by coherence."""
 
 import bisect
 from collections.abc import Iterator
@@ -27,7 +27,7 @@ def nearest_budget(columns: int, sparsity: int | None) -> int | None:
 def best_guarantee(columns: int, max_rows: int | None) -> int:
     """The greatest `sparsity` at which `plan` finds a matrix; 0 if there is none."""
     specs = fitting(columns, max_rows or columns - 1, 1)
-    return max((weigh(spec, columns).sparsity for spec in specs), default=0)
+    return max((merit_of(spec, columns).sparsity for spec in specs), default=0)
 
 
 @dataclass(frozen=True)
@@ -39,35 +39,37 @@ class _Merit:
 
 
 @lru_cache(maxsize=1024)
-def weigh(spec: str, columns: int) -> _Merit:
+def merit_of(spec: str, columns: int) -> _Merit:
+    """Compute the size, coherence and guaranteed sparsity of a spec. This can take seconds."""
     phi = family_matrix(spec, columns)
     mu = Coherence.of(phi)
     return _Merit(phi.rows, mu, guaranteed_sparsity(phi, mu), phi.polynomials)
 
 
-def built(spec: str, columns: int, scramble: bool) -> Matrix:
-    """From the polynomials that weighing it has found."""
-    return family_matrix(spec, columns, scramble, weigh(spec, columns).polynomials)
+def build_matrix(spec: str, columns: int, scramble: bool) -> Matrix:
+    """Build the matrix, reusing the polynomials that `merit_of` found for it."""
+    return family_matrix(spec, columns, scramble, merit_of(spec, columns).polynomials)
 
 
 def fitting(columns: int, budget: int, sparsity: int) -> Iterator[str]:
+    """Yield the specs that have at most `budget` rows and guarantee `sparsity`."""
     for family in FAMILIES.values():
         for spec in family.planning_specs(columns, min(budget, MAX_ROWS)):
-            if weigh(spec, columns).sparsity >= sparsity:
+            if merit_of(spec, columns).sparsity >= sparsity:
                 yield spec
 
 
 def distinct(specs: Iterator[str], columns: int) -> list[str]:
-    """The specs in order of merit, keeping the first of those that give one matrix."""
+    """Sort the specs by coherence. Of those that give the same matrix, keep only the first."""
 
     def rank(spec: str) -> tuple[float, int]:
-        merit = weigh(spec, columns)
+        merit = merit_of(spec, columns)
         return merit.coherence.value, merit.rows
 
     @cache
     def fingerprint(spec: str) -> int:
-        # All columns if they are few. Different constructions differ in most, so a sample serves.
-        phi = built(spec, columns, False)
+        # Different constructions differ in most columns, so a random sample of them is enough.
+        phi = build_matrix(spec, columns, False)
         count = min(columns, _COMPARED_ENTRIES // phi.rows)
         chosen = np.random.default_rng(0).choice(columns, count, replace=False)
         return hash(phi.take(chosen).tobytes())

@@ -1,4 +1,4 @@
-"""What makes a result doubtful, gathered frame by frame and told as warnings."""
+"""The warnings of `recover`: about the design at the start, and about the frames at the end."""
 
 import math
 from array import array
@@ -17,10 +17,11 @@ from .options import Options
 
 POOR_PRDN = 25.0
 _SLOW_COSINES = 32
-_LEAST_GAIN = 0.15  # over the median; a random matrix has about 0.3, and a Toeplitz one under 0.1
+_LEAST_GAIN = 0.15  # over the median gain; a random matrix has 0.3, and a Toeplitz one under 0.1
 
 
-def doubts_of_design(design: Design, options: Options) -> Iterator[str]:
+def design_warnings(design: Design, options: Options) -> Iterator[str]:
+    """Yield what is wrong with this design for these options, whatever its words are."""
     matrix, basis, sparsity = design.matrix, options.basis, options.sparsity
     hidden_offset = not design.input_signed and not design.adaptive
     if basis != "identity" and not matrix.scramble and _needs_scrambling(matrix):
@@ -34,15 +35,18 @@ def doubts_of_design(design: Design, options: Options) -> Iterator[str]:
             "taken as 0; generate the design with --scramble"
         )
     if sparsity is not None and matrix.rows < matrix.columns and 2 * sparsity > matrix.rows:
-        mend = f"{matrix.rows // 2} or less" if matrix.rows > 1 else "a matrix with more rows"
+        fix = f"{matrix.rows // 2} or less" if matrix.rows > 1 else "a matrix with more rows"
         yield (
             f"with --sparsity {sparsity} many signals fit {counted(matrix.rows, 'word')}, so the "
-            f"result may be far off; use {mend}"
+            f"result may be far off; use {fix}"
         )
 
 
 def _needs_scrambling(matrix: Matrix) -> bool:
-    """Every family does. A matrix file does if its words hardly show some slow signal."""
+    """Tell whether an unscrambled matrix would hide some smooth signal.
+
+    Every built-in family would. A matrix file is tested on the slowest cosines.
+    """
     if not isinstance(matrix, TableMatrix):
         return True
     count = max(1, min(matrix.rows // 2, matrix.columns - 1, _SLOW_COSINES))
@@ -51,10 +55,11 @@ def _needs_scrambling(matrix: Matrix) -> bool:
     return bool(gains[-1] < _LEAST_GAIN * np.median(gains))
 
 
-class Tally:
-    """What is kept of the frames that have gone by: one number each, and some sums.
+class FrameStatistics:
+    """The error estimate of every frame so far, and counts of what went wrong.
 
-    `verified` says that the rows are surely this design's and aligned, as those of packets are.
+    `verified` means that the rows are certainly this design's and start at a frame's first word, as
+    the rows of packets do. The warnings then do not suggest otherwise.
     """
 
     def __init__(self, design: Design, options: Options, *, verified: bool = False) -> None:
@@ -83,7 +88,7 @@ class Tally:
     def converged(self) -> bool:
         return not self._failed
 
-    def doubts(self) -> Iterator[str]:
+    def warnings(self) -> Iterator[str]:
         estimates = self.estimated_prdn
         decoded = int(np.isfinite(estimates).sum())
         frames = counted(decoded, "frame")
@@ -117,9 +122,14 @@ class Tally:
 
     def _place(self, row: int) -> str:
         frame, channel = divmod(row, self._design.channels)
-        return f"frame {frame}" + f" of channel {channel}" * (self._design.channels > 1)
+        return (
+            f"frame {frame}"
+            if self._design.channels == 1
+            else f"frame {frame} of channel {channel}"
+        )
 
     def _causes(self) -> Iterator[str]:
+        """Yield the likely causes of a large estimated error."""
         basis = self._options.basis
         if basis == "identity":
             yield "the signal is not sparse enough (try --basis smooth or tones, or --noise)"

@@ -1,9 +1,11 @@
-"""Decoding one frame in a basis: which decoders to try, and which answer to believe.
+"""Decoding a frame that is sparse: `--basis identity`, `dct` or a wavelet.
 
-The answer is the sparsest fit that spares enough words to vouch for it, or else the last and most
-general attempt. Structured columns can be dependent in small sets, the more so if they have few
-nonzeros, so only a very sparse fit ends the search early. Held-out words cannot choose among such
-fits, which all explain them; they judge the answer.
+Solvers are tried from the quickest to the most general. A fit is trusted if it leaves enough words
+spare to check it. The answer is the sparsest trusted fit or, if there is none, the last one tried.
+
+A few columns of a structured matrix can be dependent, so two quite sparse signals may have the same
+words. For that reason only a very sparse fit ends the search early. Held-out words cannot choose
+between such fits, since each explains all the words; they serve only to estimate the error.
 """
 
 from dataclasses import dataclass, replace
@@ -16,8 +18,7 @@ from ..solvers import NAMES
 from ..solvers.problem import most_columns
 from .attempt import Attempt
 from .bases import Wavelet, make_basis
-from .fit import Fit
-from .holdout import Holdout
+from .holdout import Fit, Holdout
 from .system import System
 from .words import Reading
 
@@ -29,7 +30,7 @@ class _Tried:
 
 
 class SparseMethod:
-    """Takes the options of `recover`, and keeps the equations from frame to frame."""
+    """The method of the sparse bases. It keeps its equations from frame to frame."""
 
     def __init__(
         self, matrix: Matrix, basis: str, decoder: str | None, sparsity: int | None, noise: float
@@ -49,27 +50,27 @@ class SparseMethod:
         self._system = lru_cache(maxsize=8)(System)
 
     def fit(self, reading: Reading, holdout: Holdout, channel: int) -> Fit:
-        vouched: list[_Tried] = []
+        trusted: list[_Tried] = []
         for decoder in self._decoders:
-            # Spikes may stand on zero or on an offset. The guarantees are for zero.
+            # Spikes may stand on zero or on an offset. The guarantees hold only on zero.
             for free_level in (False, True) if self._basis.is_identity else (True,):
                 attempt = self._plan(decoder, free_level, reading)
                 last = _Tried(attempt, self._run(attempt, reading, holdout, trial=False))
-                if last.fit.converged and last.fit.choices is not None:
+                if last.fit.converged and last.fit.log_supports is not None:
                     if not free_level and self._is_guaranteed(last.fit, reading):
                         return last.fit
-                    vouched.append(last)
-                    if last.fit.freedom <= self._matrix.column_weight / 4:
+                    trusted.append(last)
+                    if last.fit.degrees_of_freedom <= self._matrix.column_weight / 4:
                         break
-            if any(tried.fit.freedom <= reading.kept.sum() / 4 for tried in vouched):
+            if any(tried.fit.degrees_of_freedom <= reading.kept.sum() / 4 for tried in trusted):
                 break
-        sparsest = min(vouched, key=lambda tried: tried.fit.freedom, default=last)
+        sparsest = min(trusted, key=lambda tried: tried.fit.degrees_of_freedom, default=last)
         return self._with_trial(sparsest, reading, holdout)
 
     def _plan(self, decoder: str, free_level: bool, reading: Reading) -> Attempt:
         limit = self._sparsity
         if limit is None and decoder != self._decoders[-1]:
-            # ℓ1 is still to come, so a pursuit need go no further than it could be vouched for.
+            # ℓ1 is still to come, so a pursuit need go no further than it could be trusted.
             limit = min(max(1, int(reading.kept.sum()) // 2), self._most)
         return Attempt(
             basis=self._basis,
@@ -84,14 +85,15 @@ class SparseMethod:
         return attempt.run(system, reading, holdout)
 
     def _with_trial(self, tried: _Tried, reading: Reading, holdout: Holdout) -> Fit:
+        """Add the trial that the error estimate needs, unless the fit is known to be exact."""
         if holdout.is_exact(tried.fit, reading) or holdout.rank == self._matrix.columns:
             return tried.fit
         return replace(tried.fit, trial=self._run(tried.attempt, reading, holdout, trial=True).x)
 
     def _is_guaranteed(self, fit: Fit, reading: Reading) -> bool:
-        """Whether no other signal as sparse has these words. A fit on an offset may be sparser."""
+        """Tell whether the coherence proves that no other signal as sparse has these words."""
         exact = not reading.variance and not self._noise and reading.kept.all()
-        return bool(exact) and fit.freedom <= self._guarantee
+        return bool(exact) and fit.degrees_of_freedom <= self._guarantee
 
     @cached_property
     def _guarantee(self) -> int:

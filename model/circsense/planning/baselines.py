@@ -7,9 +7,9 @@ import numpy as np
 
 from ..common.arrays import Array, Words
 from ..recovery import prdn
-from .samples import Stretch
+from .samples import Segment
 
-_MARGIN = 32  # kept samples on either side of a stretch, which is more than the filters reach
+_MARGIN = 32  # kept samples on either side of a segment, which is more than the filters reach
 
 
 def decimated(samples: Array, ratio: float) -> Array:
@@ -26,13 +26,13 @@ def decimated(samples: Array, ratio: float) -> Array:
     return resample_poly(kept, down, up, axis=-1, padtype="edge")[..., : samples.shape[-1]] + level
 
 
-def decimation_error(signal: Words, chosen: list[Stretch], ratio: float) -> float:
-    """The mean PRDN on these stretches. The filters run on through their ends, as they would."""
+def decimation_error(signal: Words, chosen: list[Segment], ratio: float) -> float:
+    """The mean PRDN on these segments. The filters run on through their ends, as they would."""
     margin, found = _MARGIN * int(np.ceil(ratio)), []
-    for stretch in chosen:
-        before = min(margin, stretch.start)
+    for segment in chosen:
+        before = min(margin, segment.start)
         wider = replace(
-            stretch, start=stretch.start - before, length=before + stretch.length + margin
+            segment, start=segment.start - before, length=before + segment.length + margin
         )
-        found.append(decimated(wider.of(signal), ratio)[:, before : before + stretch.length])
-    return prdn(np.vstack([stretch.of(signal) for stretch in chosen]), np.vstack(found))
+        found.append(decimated(wider.of(signal), ratio)[:, before : before + segment.length])
+    return prdn(np.vstack([segment.of(signal) for segment in chosen]), np.vstack(found))
