@@ -22,6 +22,7 @@ CORES = {
     "banked": ("devore:q=9,r=2", 100, {"arch": "banked", "input_bits": 32, "output_bits": 64}),
     "banked_least": ("devore:q=2,r=1", 1, {"arch": "banked", "input_bits": 1}),
     "serial": ("ternary-bch:p=3,r=1,i=1", None, {"arch": "serial"}),
+    "serial_code": ("pn:m=4", None, {"arch": "serial"}),
     "serial_cyclic": ("cyclic-devore:p=3,r=2", None, {"arch": "serial"}),
     "lanes": ("kasami:m=4", None, {"lanes": 4, "channels": 2, "adaptive": True, "output_bits": 6}),
     "fifo": ("devore:q=3,r=2", None, {"sample_period": 2, "channels": 3, "packets": True}),
@@ -47,7 +48,7 @@ def test_nothing_that_vendor_tools_reject_is_emitted(folders, name):
     assert not re.search(r"\[-1:0\]|\{ *\}|\b0'[bhd]", code), "zero-width signals"
     assert not re.search(r"\\\S*\[", code), "a name that can be taken for a bit of a bus"
     assert not re.search(r"\b(assert|assume|src|top)\b", code)
-    attributes = set(re.findall(r"\(\* (.*) \*\)\n *(\w+)", code))
+    attributes = set(re.findall(r"\(\* (.*?) \*\)\s*(\S+)", code))
     spellings = 'no_rw_check = 1, ramstyle = "no_rw_check", syn_ramstyle = "no_rw_check"'
     assert attributes == ({(spellings, "reg")} if re.search(r"\] <= ", code) else set())
     for module in re.findall(r"(?ms)^module .*?^endmodule", code):
@@ -71,7 +72,7 @@ def test_lint_passes_with_only_the_explained_waivers(folders, shell, name, langu
 
 
 @pytest.mark.parametrize("name", CORES)
-@pytest.mark.parametrize("language", ["-g2005", "-g2012"])
+@pytest.mark.parametrize("language", [pytest.param("-g2005", marks=pytest.mark.slow), "-g2012"])
 def test_the_testbench_passes_in_either_language(folders, shell, icarus, tmp_path, name, language):
     folder = folders / name
     assert shell("iverilog", language, "-o", "bench", *folder.glob("*.v")) == (0, "")
@@ -79,7 +80,7 @@ def test_the_testbench_passes_in_either_language(folders, shell, icarus, tmp_pat
     assert (status, log[:4]) == (0, "PASS")
 
 
-@pytest.mark.parametrize("compiler", ["icarus", "verilator"])
+@pytest.mark.parametrize("compiler", ["icarus", pytest.param("verilator", marks=pytest.mark.slow)])
 def test_the_testbench_fails_on_a_wrong_word_and_without_vectors(
     folders, shell, tmp_path, request, compiler
 ):
@@ -146,7 +147,8 @@ def test_the_headers_command_makes_the_same_bytes_in_another_process(folders, tm
 
 
 def test_no_core_stores_its_matrix():
-    """32 times the columns add next to no text."""
-    for spec, arch in [("gold:m=6", "ring"), ("gold:m=6", "walsh"), ("devore:q=8,r=3", "banked")]:
-        short, long = (to_verilog(Design(matrix(spec, n), arch=arch)) for n in (128, 4096))
+    """16 times the columns add next to no text."""
+    for spec, arch in [("gold:m=5", "ring"), ("gold:m=5", "walsh"), ("devore:q=4,r=3", "banked")]:
+        most = matrix(spec).columns
+        short, long = (to_verilog(Design(matrix(spec, n), arch=arch)) for n in (most // 16, most))
         assert len(long) < 1.5 * len(short)

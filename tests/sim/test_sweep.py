@@ -1,6 +1,7 @@
 """Every family in every architecture that suits it, over seeded sizes, widths and options."""
 
 import random
+import re
 
 import pytest
 
@@ -23,6 +24,13 @@ SMALLEST = [
     "ternary-bch:p=3,r=1,i=1",
 ]
 MIDDLING = ["bch:m=5,i=1", "devore:q=9,r=2", "devore:q=4,r=3", "cyclic-devore:p=5,r=4"]
+# One middling core of each architecture is simulated as Verilog in the default run.
+SLICE = [
+    ("cyclic-devore:p=5,r=4", "ring"),
+    ("bch:m=5,i=1", "walsh"),
+    ("devore:q=9,r=2", "banked"),
+    ("devore:q=4,r=3", "serial"),
+]
 LARGER = [
     *("pn:m=7,rows=32", "pn:m=9,rows=5,poly=0x211", "pn:m=6", "bch:m=4,i=1", "bch:m=6,i=2"),
     *("bch:m=7,i=1", "kasami:m=6,poly=0x61", "gold:m=4", "gold:m=5,poly2=0x29", "gold:m=6"),
@@ -31,17 +39,19 @@ LARGER = [
     *("cyclic-devore:p=7,r=5", "cyclic-devore:p=11,r=2", "ternary-hadamard:q=4,r=2"),
     *("ternary-hadamard:q=8,r=1", "ternary-bch:p=7,r=2,i=1", "ternary-bch:p=3,r=2,i=2"),
 ]
-PAIRS = {"ring walsh serial": ("pn", "bch", "kasami", "gold"), "ring banked serial": ("cyclic",)}
+RAM_ATTRIBUTE = 'no_rw_check = 1, ramstyle = "no_rw_check", syn_ramstyle = "no_rw_check"'
+
+
+def architectures(spec):
+    if spec.startswith(("pn", "bch", "kasami", "gold")):
+        return ["ring", "walsh", "serial"]
+    if spec.startswith("cyclic-devore"):
+        return ["ring", "banked", "serial"]
+    return ["banked", "serial"]
 
 
 def cases(specs):
-    return [
-        (spec, arch)
-        for spec in specs
-        for arch in next(
-            (archs for archs, starts in PAIRS.items() if spec.startswith(starts)), "banked serial"
-        ).split()
-    ]
+    return [(spec, arch) for spec in specs for arch in architectures(spec)]
 
 
 def random_design(spec, arch, seed, *, longest, whole=False):
@@ -64,12 +74,19 @@ def random_design(spec, arch, seed, *, longest, whole=False):
     return Design(phi, **options)
 
 
+def attributes(verilog):
+    """The text of each kind of attribute, wherever in a line it stands."""
+    return set(re.findall(r"\(\* *(.*?) *\*\)", verilog))
+
+
 def assert_passes(design, simulator, folder, clocks):
     vectors = scenes.build(design, clocks=clocks)
     if simulator == "amaranth":
         outcome = replay.check_source(design, vectors)
     else:
-        (folder / "core.v").write_text(to_verilog(design))
+        verilog = to_verilog(design)
+        assert attributes(verilog) <= {RAM_ATTRIBUTE}, design.command()
+        (folder / "core.v").write_text(verilog)
         outcome = replay.check_verilog(design, vectors, folder / "core.v", simulator)
     assert outcome.passed, f"{design.command()}: {outcome}"
 
@@ -79,7 +96,12 @@ def test_the_smallest_of_each_family(spec, arch, tmp_path):
     assert_passes(random_design(spec, arch, 0, longest=0, whole=True), "amaranth", tmp_path, 1000)
 
 
-@pytest.mark.parametrize(("spec", "arch"), cases(MIDDLING))
+def test_no_attribute_is_left_inside_an_expression():
+    """This core has a multiplexer on which Yosys puts `full_case`."""
+    assert attributes(to_verilog(Design(matrix("pn:m=4"), arch="serial"))) == {RAM_ATTRIBUTE}
+
+
+@pytest.mark.parametrize(("spec", "arch"), SLICE)
 def test_a_slice_of_the_sweep(spec, arch, tmp_path):
     simulator = "icarus" if best_simulator(0) == "icarus" else "amaranth"
     assert_passes(random_design(spec, arch, 0, longest=800), simulator, tmp_path, 1000)

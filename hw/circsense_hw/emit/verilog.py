@@ -1,4 +1,4 @@
-"""From a design to one self-contained Verilog-2005 file."""
+"""Converting a design to one self-contained Verilog-2005 file."""
 
 import re
 import sys
@@ -20,11 +20,13 @@ from .render import render
 # A full `proc` turns them all into assignments.
 _SCRIPT = "proc -norom\nmemory_collect\nwrite_verilog -norename core.v"
 
-# They mean something to Yosys or Amaranth alone, and `init` on a wire misleads some vendors' tools.
+# These attributes mean something only to Yosys or Amaranth, and `init` on a wire misleads some
+# vendors' tools. Most stand on a line of their own, but `full_case` also turns up inside a `?:`.
 _OWN_ATTRIBUTES = re.compile(
     r"(?m)^ *\(\* (init|full_case|parallel_case|generator|enum_\w+|\\amaranth\.\S+) .*\*\)\n"
+    r"|\(\* (full_case|parallel_case) = 1 \*\) "
 )
-# As Yosys, Quartus and Synplify spell it.
+# This is one attribute, in the spellings of Yosys, Quartus and Synplify.
 _RAM_ATTRIBUTES = (
     f'(* {RAM_ATTRIBUTE} = 1, ramstyle = "no_rw_check", syn_ramstyle = "no_rw_check" *)'
 )
@@ -34,7 +36,7 @@ _BLANK_MEMORY = re.compile(
 
 
 def to_verilog(design: Design) -> str:
-    """The text of `<name>.v`: a header, then the modules. It is the same on every run."""
+    """Return the text of `<name>.v`: a header, then the modules. It is the same on every run."""
     require_type("to_verilog's argument", design, Design, "a Design")
     require_free_name(design.name)
     modules = convert(Top(design), design.name)
@@ -48,18 +50,19 @@ def to_verilog(design: Design) -> str:
 
 
 def convert(top: Component, name: str) -> str:
-    """Verilog for a component. Every module's name starts with `name`."""
+    """Return the Verilog of a component. Every module's name starts with `name`."""
     modules = re.split(r"(?m)^(?=module )", rtlil.convert(top, name=name, emit_src=False))
     netlist = "".join(map(_without_ram_contents, modules))
     # Inside a user's design the core is not the top, and must not claim to be.
     netlist = netlist.replace("attribute \\top 1\n", "")
-    # Plain identifiers: escaped ones with dots in them trip up some tools' scripts.
+    # Amaranth puts dots in module names, which then need escaping and break some tools' scripts.
     netlist = re.sub(
         rf"(?m)^(module|  cell) \\{name}\.\S+",
         lambda found: found[0].replace(".", "__") + PART_SUFFIX,
         netlist,
     )
-    # Amaranth names an array's elements `bus[k]`. ABC9 so names the bits of `bus`, and then stops.
+    # Amaranth names an array's elements `bus[k]`. ABC9 gives the same names to the bits of `bus`,
+    # and fails on the clash.
     netlist = re.sub(r"(\\\S+)\[(\d+)\]", r"\1__\2", netlist)
     text = _OWN_ATTRIBUTES.sub("", _written_as_verilog(netlist))
     text = text.replace(f"(* {RAM_ATTRIBUTE} = 1 *)", _RAM_ATTRIBUTES)
@@ -71,7 +74,7 @@ def convert(top: Component, name: str) -> str:
 
 
 def _written_as_verilog(netlist: str) -> str:
-    """By the built-in Yosys, never the system's: its version is pinned, so the bytes are too."""
+    """Convert RTLIL with Amaranth's built-in Yosys, whose version and so whose output is fixed."""
     with tools.workspace() as folder:
         (folder / "core.il").write_text(netlist, encoding="utf-8")
         (folder / "script.ys").write_text(f"read_rtlil core.il\n{_SCRIPT}\n")
