@@ -1,4 +1,4 @@
-"""Can two flat netlists of a core be told apart at their ports? For mutation.py."""
+"""An equivalence check for mutation.py: can any input tell two netlists apart at their ports?"""
 
 import json
 import re
@@ -18,9 +18,10 @@ BUILD = (
 
 
 def miter(design, registers, claimed, shared):
-    """Both cores on the same inputs. Bit 0 of `differ` is for the ports, the rest for `claimed`.
+    """Return Verilog that runs both cores on the same inputs, and says where they differ.
 
-    The faulty core reads the sound one's copy of each `shared` register.
+    Bit 0 of `differ` compares the ports, and each further bit one of the `claimed` registers. The
+    faulty core reads the sound core's copy of each `shared` register.
     """
     inputs = [port for port in ports(design) if port.direction == "input"]
     outputs = {port.name: port.width for port in ports(design) if port.direction == "output"}
@@ -37,14 +38,16 @@ def miter(design, registers, claimed, shared):
         links += [f".\\{n}.i (\\{'good' if n in shared else side}_{n} )" for n in registers]
         lines.append(f"{side} {side}_core({', '.join(links)});")
     always = ("s_axis_tready", "m_axis_tvalid")
-    terms = [f"good_{n} != bad_{n}" + " && good_m_axis_tvalid" * (n not in always) for n in outputs]
+    terms = [
+        f"good_{n} != bad_{n}" + ("" if n in always else " && good_m_axis_tvalid") for n in outputs
+    ]
     lines.append(f"assign differ[0] = {' || '.join(terms)};")
     lines += [f"assign differ[{k}] = \\good_{n} != \\bad_{n} ;" for k, n in enumerate(claimed, 1)]
     return "\n".join([*lines, "endmodule"])
 
 
 def run_abc(script, folder):
-    """The output of the miter that ABC can raise, if any, and whether it proved that none rises."""
+    """Return the miter's output that ABC can raise, if any, and whether it proved that none can."""
     abc = tools.require("berkeley-abc", "install the Debian package berkeley-abc")
     _, log = tools.run([abc, "-c", f"read miter.aig; {script}; print_status"], folder)
     raised = re.search(r"Output (\d+) of miter .* was asserted", log)

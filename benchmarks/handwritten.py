@@ -9,7 +9,7 @@ EXAMPLES = Path(__file__).resolve().parent.parent / "examples/handwritten"
 
 
 def baseline(rows, columns, lanes=1):
-    """Its Verilog, its top module, and the design whose matrix it computes."""
+    """Return a hand-written sampler's Verilog, its top module, and the design that it computes."""
     degree = columns.bit_length()
     phi = matrix(f"pn:m={degree},rows={rows}", columns=columns)
     taps = f"{phi.poly % (1 << degree):0{degree}b}"[::-1]

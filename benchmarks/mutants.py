@@ -1,4 +1,4 @@
-"""Small cores with one planted fault each, and replaying a stimulus on them. For mutation.py."""
+"""For mutation.py: small cores with one planted fault each, and a bench that simulates them."""
 
 import json
 import re
@@ -22,7 +22,8 @@ from circsense_sim.proofs.product.subject import Subject
 ROUNDED = {"output_bits": 5, "output_shift": 2}
 ADAPTIVE = {"output_bits": 4, "adaptive": True}
 DEVORE, TERNARY = "cyclic-devore:p=3,r=2", "ternary-hadamard:q=2,r=1"
-# What each adds, and the core. All are small enough for the model checker.
+# Each core has a group (its row of the table), an architecture, a spec, columns, whether it is
+# scrambled, and options. All are small enough for the model checker.
 CORES = [
     ("ring", "ring", "gold:m=3", 20, True, ROUNDED),
     ("ring", "ring", DEVORE, None, False, {}),
@@ -90,7 +91,7 @@ class Mutant(NamedTuple):
 
 @cache
 def core(index, clocks=None):
-    """The design, the stimulus of `check`, and the usual test: three random frames."""
+    """Return a core's design, the stimulus of `check`, and the baseline: three random frames."""
     _, arch, spec, columns, scramble, options = CORES[index]
     design = Design(matrix(spec, columns, scramble), arch=arch, input_bits=4, **options)
     usual = Driver(design, 0)
@@ -102,7 +103,7 @@ def core(index, clocks=None):
 
 
 def mutants(design, count, seed):
-    """The core as Yosys writes it, and then `count` copies with a fault each."""
+    """Return the core as Yosys writes it, and then `count` copies with one fault each."""
     with tools.workspace() as folder:
         (folder / "core.v").write_text(to_verilog(design))
         # No synchronous model can hold a fault on a clock, and Yosys none on a read port's reset.
@@ -132,7 +133,10 @@ def mutants(design, count, seed):
 
 
 def _initial_value(netlist, fault):
-    """The command that restores it: `mutate` drops it from a register whose output it breaks."""
+    """Return a command that restores the initial value of a register whose output is faulty.
+
+    Yosys's `mutate` drops that value, which would be a second fault.
+    """
     if not (output := re.search(r"-cell (\S+) -port Q -portbit (\d+)", fault)):
         return ""
     net = netlist["cells"][output[1]]["connections"]["Q"][int(output[2])]
@@ -144,7 +148,7 @@ def _initial_value(netlist, fault):
 
 
 class Replayer:
-    """Icarus on a plain Verilog bench, which is several times as quick as cocotb."""
+    """Simulates mutants in Icarus with a plain Verilog bench, which is far quicker than cocotb."""
 
     def __init__(self, design, stimuli, folder):
         self._folder, self._count = folder, len(stimuli)
@@ -164,13 +168,16 @@ class Replayer:
             beat=", ".join(beat),
             declarations=" ".join(f"{kinds[p.direction]} {p.bits} {p.name};" for p in declared),
             reset=reset,
-            polarity="!" * (reset == "rst_n"),
+            polarity="!" if reset == "rst_n" else "",
             connections=", ".join(f".{name}({name})" for name in widths),
         )
         (folder / "bench.v").write_text(bench)
 
     def verdicts(self, mutant):
-        """For each stimulus: "word" if a word is wrong, "port" if only a port is, or None."""
+        """Return a verdict for each stimulus.
+
+        It is "word" if a transfer is wrong, "port" if a port is wrong at some other time, or None.
+        """
         (self._folder / "mutant.v").write_text(mutant.verilog)
         status, log = tools.run(["iverilog", "-g2005", "bench.v", "mutant.v"], self._folder)
         assert status == 0, log

@@ -27,7 +27,7 @@ ENDS = [
     {},
 ]
 LONGEST_FRAME = 1000  # clocks
-QUICK = (2, 3, 4, 6, 7)  # 64 channels and 16 lanes take long
+QUICK = (2, 3)  # the seeds in the default run; the others are slow tests
 
 
 def draw(rng, ends):
@@ -93,7 +93,7 @@ def test_a_random_combination_goes_through_every_command(cli, monkeypatch, icaru
 
     # A random frame, then one that every design can give back: a level where it sends one.
     frames = np.random.default_rng(seed).integers(*design.input_range, (2, channels, columns))
-    frames[1] = frames[1, :, :1] * design.adaptive
+    frames[1] = frames[1, :, :1] if design.adaptive else 0
     np.savetxt("x.csv", frames.transpose(0, 2, 1).reshape(-1, channels), "%d", ",")
     run(shlex.join(shlex.split(design.command())[1:]))
     checked = run(f"check {core} --sim icarus --input x.csv --formal")

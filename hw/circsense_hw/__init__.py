@@ -1,4 +1,4 @@
-"""The samplers as Amaranth components, and their way to Verilog and into an FPGA.
+"""The samplers as Amaranth components, and the tools that turn them into Verilog and measure them.
 
 The names in `__all__` are the public API. The modules behind them may change.
 """

@@ -97,7 +97,8 @@ def test_the_parallel_transform_is_scipys_hadamard_matrix_in_its_own_order(order
             ctx.set(dut.i_valid, words is not None)
             for port, word in zip(dut.i, words or [7] * lanes, strict=True):
                 ctx.set(port, word)
-            seen.extend(map(ctx.get, dut.o * ctx.get(dut.o_valid)))
+            if ctx.get(dut.o_valid):
+                seen.extend(map(ctx.get, dut.o))
             await ctx.tick()
 
     simulate(dut, bench)
@@ -113,13 +114,15 @@ def test_a_shuffle_makes_any_permutation_whatever_the_gaps(steps, lanes):
     dut, seen = Shuffle(8, lanes, places.tolist()), bytearray()
     clocks = []
     for k, words in enumerate(blocks.reshape(-1, lanes)):
-        clocks += [int.from_bytes(words, "little")] + [None] * (k > 3 * steps) * rng.integers(3)
+        gap = rng.integers(3) if k > 3 * steps else 0
+        clocks += [int.from_bytes(words, "little")] + [None] * gap
 
     async def bench(ctx):
         for bus in clocks + [None] * (steps + dut.latency):
             ctx.set(dut.i_valid, bus is not None)
             ctx.set(Cat(dut.i), bus or 0)
-            seen.extend(ctx.get(Cat(dut.o)).to_bytes(lanes, "little") * ctx.get(dut.o_valid))
+            if ctx.get(dut.o_valid):
+                seen.extend(ctx.get(Cat(dut.o)).to_bytes(lanes, "little"))
             await ctx.tick()
 
     simulate(dut, bench)

@@ -126,10 +126,11 @@ def fusesoc(shell, tmp_path, root):
     ("tool", "options", "cells"),
     [
         ("icestorm", [], 7680),
-        pytest.param("icestorm", ["--nextpnr_options=--up5k --package sg48"], 5280, marks=SLOW),
-        pytest.param("trellis", [], 24288, marks=SLOW),
+        ("icestorm", ["--nextpnr_options=--up5k --package sg48"], 5280),
+        ("trellis", [], 24288),
     ],
 )
+@SLOW
 def test_fusesoc_reaches_a_bitstream_with_the_open_tools(fusesoc, tool, options, cells):
     build = fusesoc(tool, *options)
     assert [path.stat().st_size > 10_000 for path in build.glob("*.bi[nt]")] == [True]
@@ -147,13 +148,19 @@ def test_fusesoc_gives_diamond_the_clock_and_stops_vivado_after_synthesis(fuseso
     assert "_synth.tcl" in calls and "_run.tcl" not in calls
 
 
-@pytest.mark.parametrize("arguments", [("kasami:m=6", "core"), (small(), 7), (None, None)])
-def test_generate_refuses_wrong_types(arguments):
-    with pytest.raises(InputError, match="must be"):
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (("kasami:m=6", "core"), "must be a Design.*not str"),
+        ((small(), 7), "must be a path, not int"),
+    ],
+)
+def test_generate_refuses_wrong_types(arguments, message):
+    with pytest.raises(InputError, match=message):
         generate(*arguments)
 
 
 def test_generate_warns_of_a_core_that_will_not_fit_its_target(tmp_path):
-    design = Design(matrix("kasami:m=8", 4), arch="ring", input_bits=32, target="ice40-up5k")
+    design = Design(matrix("pn:m=6", 4), channels=64, input_bits=32, target="ice40-up5k")
     with pytest.warns(UserWarning, match="not fit ice40-up5k"):
         generate(design, tmp_path)

@@ -19,7 +19,7 @@ def test_ecp5_luts_include_carries_and_lut_rams():
 
 
 @pytest.mark.parametrize(
-    "target", [pytest.param(t, marks=[SLOW] * (t in ("ice40-hx8k", "xc7"))) for t in TARGETS]
+    "target", [pytest.param(t, marks=[] if t == "ecp5-25k" else SLOW) for t in TARGETS]
 )
 @pytest.mark.parametrize(
     ("options", "ram_bits"),
@@ -49,7 +49,8 @@ def test_a_core_that_does_not_fit_names_the_resource_and_a_way_out(cli):
 @SLOW
 def test_the_widest_ports_fit_the_smallest_package(cli):
     cli("generate kasami:m=4 --input-bits 32 --output-bits 64 --arch serial -o core")
-    assert json.loads(cli("synth core --target ice40-up5k --json").out)["fmax_mhz"] > 0
+    figures = json.loads(cli("synth core --target ice40-up5k --json").out)
+    assert figures["shortage"] is None and figures["critical_path"], "it was not routed"
 
 
 def test_an_unknown_target_a_missing_tool_and_broken_verilog_exit_2(cli, monkeypatch, tmp_path):
@@ -77,7 +78,7 @@ def test_a_ring_whose_column_is_an_array_of_registers_maps_to_ecp5(cli, tmp_path
     assert size.ffs > 2 * 169 * 19
 
 
-@pytest.mark.parametrize("arch", ["serial", "walsh"])
+@pytest.mark.parametrize("arch", ["serial", pytest.param("walsh", marks=SLOW)])
 def test_no_ice40_carry_cell_is_fed_twice_by_one_net(cli, tmp_path, arch):
     """nextpnr's router can loop for ever on such a cell."""
     cli(f"generate kasami:m=4 --scramble --arch {arch} -o .")

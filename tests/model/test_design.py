@@ -146,17 +146,17 @@ def test_a_target_keeps_auto_to_what_should_fit(spec, options, arch):
 
 
 @pytest.mark.parametrize(
-    ("first", "options"),
+    ("first", "options", "message"),
     [
-        ("kasami:m=6", {}),
-        (np.ones((2, 2)), {}),
-        (None, {"adaptive": "no"}),
-        (None, {"channels": 2.0}),
-        (None, {"clock_mhz": "fast"}),
-        (None, {"target": 5}),
-        (None, {"arch": None}),
+        ("kasami:m=6", {}, "must be a matrix.*not str"),
+        (np.ones((2, 2)), {}, "must be a matrix.*not ndarray"),
+        (None, {"adaptive": "no"}, "adaptive must be True or False"),
+        (None, {"channels": 2.0}, "--channels must be a whole number"),
+        (None, {"clock_mhz": "fast"}, "--clock-mhz 'fast'"),
+        (None, {"target": 5}, "unknown target 5"),
+        (None, {"arch": None}, "unknown architecture None"),
     ],
 )
-def test_a_wrong_type_is_an_input_error(first, options):
-    with pytest.raises(InputError):
+def test_an_argument_of_the_wrong_type_is_named(first, options, message):
+    with pytest.raises(InputError, match=message):
         Design(matrix("pn:m=3") if first is None else first, **options)

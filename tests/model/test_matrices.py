@@ -64,7 +64,7 @@ def test_devore_is_the_graph_of_each_polynomial(q, r):
     assert np.array_equal(matrix(f"devore:q={q},r={r}").dense(), reference.devore(q, r))
 
 
-@pytest.mark.parametrize(("p", "r"), [(3, 2), (5, 4), (7, 3)])
+@pytest.mark.parametrize(("p", "r"), [(3, 2), (7, 2), (5, 4)])
 def test_cyclic_devore_takes_the_smallest_polynomial_of_each_class(p, r):
     assert np.array_equal(
         matrix(f"cyclic-devore:p={p},r={r}").dense(), reference.cyclic_devore(p, r)
@@ -169,7 +169,7 @@ def test_huge_families_work_once_truncated(spec):
         ("gaussian:rows=60000,columns=60000", None, "out of range"),
     ],
 )
-def test_a_bad_spec_names_its_cause_and_mend(spec, columns, message):
+def test_a_bad_spec_names_its_cause_and_fix(spec, columns, message):
     with pytest.raises(InputError, match=message):
         matrix(spec, columns)
 

@@ -41,7 +41,8 @@ def refuses(design, period, stall=0, jitter=0, seed=0, only=None):
         offering, word = model.clock == offer_at, model.word
         if offering and not model.ready:
             return True
-        offer_at += offering * (period + rng.choice([0, 0, rng.randint(0, jitter)]))
+        if offering:
+            offer_at += period + rng.choice([0, 0, rng.randint(0, jitter)])
         waits = word is not None and stalled.setdefault(word.frame, 0) < stall
         waits = waits and only in (None, word.frame)
         if waits:
@@ -51,7 +52,7 @@ def refuses(design, period, stall=0, jitter=0, seed=0, only=None):
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_the_shortest_period_and_the_stall_allowance_are_borne(seed):
+def test_the_shortest_period_and_the_stall_allowance_lose_no_sample(seed):
     design = random_design(seed)
     period = design.timing.shortest_period
     assert period <= (design.sample_period or period)

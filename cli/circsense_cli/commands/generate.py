@@ -12,6 +12,11 @@ from circsense.design.estimates import PARTS, estimate
 from .. import options
 from ..terminal import notice
 
+EXAMPLES = [
+    "circsense generate kasami:m=6 --input-bits 14 -o core",
+    "circsense generate cyclic-devore:p=13,r=2 --scramble --output-bits 8 --adaptive -o core",
+]
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_matrix(parser)
@@ -29,14 +34,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("output").add_argument
     add("--output-bits", type=int, metavar="B", help="narrow the words (default: exact words)")
     add("--adaptive", action="store_true", help="give each frame its own level and shift")
-    fixed = "a fixed shift instead; default: the least that cannot saturate"
+    fixed = "without --adaptive, shift every word by S (default: the least that cannot saturate)"
     add("--output-shift", type=int, metavar="S", help=fixed)
     add("--packets", action="store_true", help="send bytes, with a sequence number and a CRC")
 
     add = parser.add_argument_group("core").add_argument
-    auto = "the smallest at about full rate, or that bears --sample-period"
+    auto = "the smallest that runs at about full rate, or that keeps up with --sample-period"
     add("--arch", default="auto", metavar="A", help=f"{', '.join(ARCHITECTURES)}, or auto: {auto}")
-    add("--target", metavar="T", help=f"keep auto to what should fit {listed(PARTS)}")
+    add("--target", metavar="T", help=f"let auto choose only what should fit {listed(PARTS)}")
     add("--name", default="sampler", help="of the top module and the files (default: sampler)")
     add("--reset", default="high", metavar="high|low", help="low names the port rst_n")
     add("--clock-mhz", type=float, default=50, metavar="F", help="for constraints (default: 50)")
@@ -71,7 +76,7 @@ def run(args: argparse.Namespace) -> int:
             "loses most of its bits; --adaptive fits the shift to each frame"
         )
     if (args.output / "report.html").exists():
-        notice("report.html is from before this run; `circsense report` renews it")
+        notice("report.html is from before this run; run `circsense report` to renew it")
     return 0
 
 
@@ -84,14 +89,14 @@ def _words(design: Design) -> Iterator[str]:
     if design.rounded:
         risk = "may saturate" if design.can_saturate else "cannot saturate"
         kind = f"shifted by {design.output_shift}, {risk}"
-    channels = f", {design.channels} channels" * (design.channels > 1)
+    channels = f", {design.channels} channels" if design.channels > 1 else ""
     yield (
         f"{matrix.spec}: {matrix.rows} x {matrix.columns}, {counted(design.input_bits, 'bit')} in, "
         f"{counted(design.output_bits, 'bit')} out ({kind}){channels}"
     )
     ratio = design.bit_ratio
     change = f"{ratio:.2f} times fewer" if ratio >= 1 else f"{1 / ratio:.2f} times MORE"
-    packet = f" in a packet of {design.frame_bits // 8} bytes" * design.packets
+    packet = f" in a packet of {design.frame_bits // 8} bytes" if design.packets else ""
     yield (
         f"Compression: {change} bits leave than enter ({matrix.columns * design.input_bits} a "
         f"frame in, {design.frame_bits} out{packet})"
@@ -100,11 +105,11 @@ def _words(design: Design) -> Iterator[str]:
 
 def _core(design: Design, chosen: bool) -> Iterator[str]:
     if not design.has_core:
-        yield "No core computes this matrix; the model serves check --rtl, sample and recover"
+        yield "No core computes this matrix; use the model with check --rtl, sample and recover"
         return
     timing = design.timing
     yield (
-        f"Architecture: {design.arch}{' (chosen by auto)' * chosen}, {timing.rate}, "
+        f"Architecture: {design.arch}{' (chosen by auto)' if chosen else ''}, {timing.rate}, "
         f"{counted(design.cycles_per_frame, 'clock')} per frame, latency {design.latency}"
     )
     if design.sample_period is not None:

@@ -1,6 +1,7 @@
 """Write a matrix's entries to a file.
 
-The entries are unnormalised, as the core uses them. A .mat file holds them as the variable `phi`.
+The entries are unnormalised, as the core uses them. A .mat file holds them as
+the variable `phi`.
 """
 
 import argparse
@@ -9,6 +10,11 @@ from pathlib import Path
 from circsense.files.matrix import require_matrix_output, write_matrix
 
 from ..options import add_matrix, chosen_matrix
+
+EXAMPLES = [
+    "circsense matrix kasami:m=6 -o phi.npy",
+    "circsense matrix cyclic-devore:p=13,r=2 --columns 512 --scramble -o phi.mat",
+]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

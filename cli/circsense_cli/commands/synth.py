@@ -6,6 +6,8 @@ import json
 from .. import options
 from ..terminal import notice, print_table
 
+EXAMPLES = ["circsense synth core --target ice40-hx8k", "circsense synth core --target xc7 --json"]
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_folder(parser)
@@ -13,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--target",
         metavar="T",
         help="ice40-hx8k, ice40-up5k or ecp5-25k (placed and routed); "
-        "xc7, gowin or cyclone-v (counts alone); default: the one given to `generate`",
+        "xc7, gowin or cyclone-v (cell counts only); default: the one given to `generate`",
     )
     parser.add_argument(
         "--json", action="store_true", help="print the figures and the critical path as JSON"

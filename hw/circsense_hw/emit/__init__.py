@@ -1,1 +1,1 @@
-"""From a design to the files of its folder."""
+"""Writing a design out: its Verilog, its testbench, and the other files of its folder."""

@@ -1,4 +1,4 @@
-"""A design's whole folder: the core, its flow files and its testbench."""
+"""`generate`, which writes a design's whole folder: the core, its flow files and its testbench."""
 
 import warnings
 from os import PathLike
@@ -16,9 +16,10 @@ from .verilog import to_verilog
 
 
 def generate(design: Design, folder: str | PathLike[str]) -> StoredDesign:
-    """Write `design` into `folder`, in place of any that is there: all of it, or nothing.
+    """Write `design` into `folder`, replacing any design that is there.
 
-    A design without a core gets a folder with the model alone.
+    If anything fails, the folder is left as it was. A design without a core gets a folder with the
+    model alone.
     """
     example = "a Design, such as circsense.Design(circsense.matrix('kasami:m=6'))"
     require_type("generate's first argument", design, Design, example)
@@ -41,11 +42,12 @@ def generate(design: Design, folder: str | PathLike[str]) -> StoredDesign:
 
 
 def flow_files(design: Design, *, testbench: bool) -> dict[str, str]:
-    """The Verilog, constraints, instantiation templates and FuseSoC core, by file name."""
+    """Return the Verilog, constraints, instantiation templates and FuseSoC core, by file name."""
     name = design.name
     files = {
         f"{name}.v": to_verilog(design),
-        # Not .v, so that tools which take every .v file do not choke on a fragment.
+        # The template is not named .v, since some tools read every .v file and it is only a
+        # fragment.
         f"{name}.veo": render("instance.v", design),
         f"{name}_pkg.vhd": render(
             "component.vhd", design, component=vhdl_name(name), library=vhdl_name(f"{name}_pkg")
@@ -60,6 +62,6 @@ def flow_files(design: Design, *, testbench: bool) -> dict[str, str]:
 def require_core(stored: StoredDesign) -> None:
     if not stored.design.has_core:
         raise InputError(
-            f"{stored.folder} has the model alone, as no core computes its matrix; it serves "
-            "`check --rtl FILE`, `sample` and `recover`"
+            f"{stored.folder} has the model alone, as no core computes its matrix; you can use it "
+            "with `check --rtl FILE`, `sample` and `recover`"
         )

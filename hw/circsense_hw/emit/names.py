@@ -1,6 +1,6 @@
-"""The names that a new core may not take, and its name in VHDL.
+"""The names that a new core may not take, and how a name is written in VHDL.
 
-A stored design keeps whatever name it was given, so these rules hold only where Verilog is written.
+These rules are applied only when Verilog is written, so a stored design opens whatever its name is.
 """
 
 import re
@@ -10,7 +10,8 @@ from importlib.resources import files
 from circsense import InputError
 from circsense.design.identifiers import VHDL_KEYWORDS
 
-# Ends the name of every module but the top one, so that no core can be named as another's part.
+# Every module but the top one has this suffix. No core may have it, so two cores never define the
+# same module.
 PART_SUFFIX = "__part"
 
 _VENDOR_PREFIXES = ("SB_", "ICESTORM_", "TRELLIS_", "MISTRAL_")
@@ -18,6 +19,7 @@ _VHDL_PREDEFINED = ("ieee", "std", "work", "std_logic", "std_logic_vector")
 
 
 def require_free_name(name: str) -> None:
+    """Refuse a name that would clash with another module in the user's design, or with a port."""
     if name in _primitives() or name.startswith(_VENDOR_PREFIXES):
         cause, fix = "is an FPGA vendor's primitive", f"cs_{name}"
     elif name.endswith("_tb"):
@@ -32,7 +34,7 @@ def require_free_name(name: str) -> None:
 
 
 def vhdl_name(name: str) -> str:
-    """`name`, as an extended identifier where VHDL's rules forbid it as a plain one."""
+    """Return `name` for VHDL. One that VHDL forbids becomes an extended identifier."""
     plain = re.fullmatch(r"[A-Za-z](_?[A-Za-z0-9])*", name)
     taken = name.lower() in VHDL_KEYWORDS or name.lower() in _VHDL_PREDEFINED
     return name if plain and not taken else f"\\{name}\\"

@@ -1,4 +1,4 @@
-"""Text files about a design, from templates."""
+"""Filling Jinja templates with the facts of a design."""
 
 import os
 import shlex
@@ -25,13 +25,13 @@ def _environment(package: str) -> Environment:
 
 
 def _comment(text: str) -> str:
-    """Text for a line comment: one line of ASCII, whose odd bytes are written as \\xNN."""
+    """Make text safe for a comment: one line of ASCII, with any other byte written as \\xNN."""
     escaped = (chr(b) if 32 <= b < 127 and b != 92 else f"\\x{b:02x}" for b in os.fsencode(text))
     return "".join(escaped).replace("*/", "*\\x2f").replace("/*", "/\\x2a")
 
 
 def _one_line_command(design: Design) -> str:
-    """The command that makes the design, with a path that needs escapes quoted as $'…'."""
+    """Return the design's `generate` command. A path that needs escapes is quoted as $'…'."""
     spec, command = design.matrix.spec, design.command()
     if _comment(spec) == spec:
         return command

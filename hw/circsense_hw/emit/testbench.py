@@ -8,7 +8,7 @@ from circsense.stimulus.vectors import steps
 
 from .render import render
 
-MAX_SAMPLES = 1 << 16  # in a frame of all channels
+MAX_SAMPLES = 1 << 16  # A core whose frame of all channels is longer than this gets no testbench.
 _CLOCKS = 5000
 
 
@@ -17,7 +17,7 @@ def fits(design: Design) -> bool:
 
 
 def testbench_files(design: Design) -> dict[str, str]:
-    """The testbench and its vectors, by file name."""
+    """Return the testbench and its vectors, by file name."""
     vectors = scenes.build(design, clocks=_CLOCKS)
     widths = {port.name: port.width for port in ports(design)}
     # What a beat carries besides `m_axis_tlast`, highest first.

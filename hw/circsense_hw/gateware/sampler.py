@@ -1,4 +1,4 @@
-"""The whole core: an architecture's engine between the stages that all share."""
+"""`Sampler`, the whole core: one architecture's engine between the stages that all share."""
 
 from amaranth import Module, ResetSignal, Shape
 from amaranth.lib import data, stream, wiring
@@ -48,6 +48,7 @@ class Sampler(Component):
         m.submodules.drain = output = sink = Output(design)
         if design.adaptive:
             m.submodules.finder = source = ShiftFinder(design, engine.delay)
+        # `source` is whatever `Output` reads the sums from, and `sink` drives the output port.
         m.submodules.flow = flow = Flow(self._timing, source.delay)
         wiring.connect(m, flow.intake, intake.intake, engine.intake)
         wiring.connect(m, flow.fetch, intake.fetch, source.fetch, output.fetch)

@@ -1,4 +1,4 @@
-"""The emitted top level: a `Sampler` under AXI4-Stream names."""
+"""The top module of the Verilog: a `Sampler` with AXI4-Stream port names."""
 
 from amaranth import Cat, ClockDomain, Module
 from amaranth.lib.wiring import Component, In, Out
@@ -12,7 +12,7 @@ from .sampler import Sampler
 
 
 class Top(Component):
-    """Its members are `ports(design)`, the clock and the reset among them."""
+    """Wraps a `Sampler`. Its members are `ports(design)`, which include the clock and the reset."""
 
     def __init__(self, design: Design) -> None:
         self._design = design

@@ -1,4 +1,4 @@
-"""Measuring the core in a design's folder, and holding it to the design's clock."""
+"""`synth`, which measures the core in a design's folder and compares its Fmax with the clock."""
 
 import warnings
 from dataclasses import asdict, dataclass
@@ -19,7 +19,7 @@ from .yosys import Synthesis, synthesise
 
 @dataclass(frozen=True, kw_only=True)
 class SynthResult(Synthesis):
-    """The figures of a core. `advice` is what to try where it does not fit."""
+    """The area and speed of a core. If the core does not fit, `advice` says what to try."""
 
     samples_per_clock: float
     clock_mhz: float
@@ -31,11 +31,11 @@ class SynthResult(Synthesis):
 
     @property
     def meets_clock(self) -> bool | None:
-        """None where nothing was routed."""
+        """Whether Fmax reaches the design's clock. It is None if the core was not routed."""
         return None if self.fmax_mhz is None else self.fmax_mhz >= self.clock_mhz
 
     def to_dict(self) -> dict[str, Any]:
-        """What `synth --json` prints."""
+        """Return what `synth --json` prints."""
         return asdict(self) | {"file": str(self.file), "meets_clock": self.meets_clock}
 
 
@@ -70,7 +70,12 @@ def synth(folder: str | PathLike[str], target: str | None = None) -> SynthResult
 def _advice(design: Design, target: str) -> str:
     names = sorted(timings(design.pipeline), key=lambda name: rough_size(design.matrix, name))
     smaller = names[: names.index(design.arch)]
-    fixes = [f"--arch {' or '.join(smaller)}"] * bool(smaller)
-    fixes += ["fewer --lanes"] * (design.lanes > 1) + ["fewer --channels"] * (design.channels > 1)
-    fixes += ["fewer --input-bits", "a matrix with fewer rows"]
-    return listed(fixes + ["--target ecp5-25k"] * (target != "ecp5-25k"))
+    fixes = [
+        (bool(smaller), f"--arch {' or '.join(smaller)}"),
+        (design.lanes > 1, "fewer --lanes"),
+        (design.channels > 1, "fewer --channels"),
+        (True, "fewer --input-bits"),
+        (True, "a matrix with fewer rows"),
+        (target != "ecp5-25k", "--target ecp5-25k"),
+    ]
+    return listed(fix for applies, fix in fixes if applies)

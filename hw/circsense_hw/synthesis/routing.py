@@ -12,8 +12,10 @@ from circsense import ToolError
 from ..toolchain import tools
 from .targets import Target
 
-_AIM_MHZ = "200"  # beyond reach, so that placement keeps working on the critical path
-_MAX_PINS = 32  # of one input. With the others it then fits the smallest package.
+# nextpnr aims at this clock. Few cores reach it, so placement keeps working on the critical path.
+_AIM_MHZ = "200"
+# An input may have this many pins. With the other inputs it then fits the smallest package.
+_MAX_PINS = 32
 
 
 @dataclass(frozen=True)
@@ -27,13 +29,15 @@ class Hop:
 
 @dataclass(frozen=True)
 class RouteResult:
+    """What nextpnr found. If it failed, `shortage` names the resource that ran out."""
+
     fmax_mhz: float | None = None
     critical_path: tuple[Hop, ...] = ()
     shortage: str | None = None
 
 
 def place_and_route(part: Target, folder: Path, top: str) -> RouteResult:
-    """Of the netlist core.json in `folder`."""
+    """Place and route the netlist core.json in `folder`."""
     netlist = json.loads((folder / "core.json").read_bytes())
     module = netlist["modules"][top]
     _fit_to_pins(module, part)
@@ -41,7 +45,7 @@ def place_and_route(part: Target, folder: Path, top: str) -> RouteResult:
     command = [tools.require(part.place[0], tools.install_hint("synth")), *part.place[1:]]
     command += ["--json", "core.json", "--report", "report.json", "--seed", "1"]
     command += ["--freq", _AIM_MHZ, "--timing-allow-fail"]
-    # The router can go round for ever, and prints all the while, so this limits the whole run.
+    # The router can loop for ever while it keeps printing, so the limit is on the whole run.
     status, log = tools.run(command, folder, seconds=300 + len(module["cells"]) // 4)
     if status:
         return RouteResult(shortage=_shortage(log))
@@ -51,9 +55,11 @@ def place_and_route(part: Target, folder: Path, top: str) -> RouteResult:
 
 
 def _fit_to_pins(module: dict[str, Any], part: Target) -> None:
-    """Outputs stop being ports, and a wide input comes from a shift register on the core's clock.
+    """Change the netlist so that its ports fit the package.
 
-    The core is synthesised already, so none of its logic goes and none of this is in its counts.
+    The outputs stop being ports, and a wide input is fed from a shift register on the core's clock.
+    The core has been synthesised and counted already, so it loses no logic, and the shift register
+    is not in its counts.
     """
     ports = {name: port for name, port in module["ports"].items() if port["direction"] == "input"}
     module["ports"] = ports

@@ -10,9 +10,13 @@ Weights = Mapping[str, Mapping[str, int]]
 
 @dataclass(frozen=True)
 class Target:
-    """`place` is the nextpnr command; a target without one gets counts alone.
+    """How to synthesise for one FPGA.
 
-    `flip_flop` is the cell of a plain register, and its clock and data pins.
+    Attributes:
+        synth: the Yosys command.
+        weights: how to count its cells.
+        place: the nextpnr command. A target without one is not routed, and has no Fmax.
+        flip_flop: the cell of a plain register, and the names of its clock and data pins.
     """
 
     synth: str

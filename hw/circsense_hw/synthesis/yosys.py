@@ -14,7 +14,10 @@ from .targets import TARGETS
 
 @dataclass(frozen=True, kw_only=True)
 class Synthesis:
-    """`fmax_mhz` is None where nothing was routed; `shortage` says why a design does not fit."""
+    """The cell counts and the speed of a Verilog file on one target.
+
+    `fmax_mhz` is None if the file was not routed. If it does not fit, `shortage` says why.
+    """
 
     file: Path
     target: str
@@ -36,7 +39,7 @@ def synthesise(verilog: Path, top: str, target: str, *, route: bool = True) -> S
     with tools.workspace() as folder:
         (folder / "core.v").write_bytes(verilog.read_bytes())
         script = f"read_verilog core.v; {part.synth} -top {top}; tee -q -o stat.json stat -json"
-        tools.yosys(script + "; write_json core.json" * route, folder)
+        tools.yosys(f"{script}; write_json core.json" if route else script, folder)
         cells = json.loads((folder / "stat.json").read_text())["design"]["num_cells_by_type"]
         counts = part.count(cells)
         routing = RouteResult(shortage=_shortage(counts, target))

@@ -16,14 +16,15 @@ TIME_SCALE = "CIRCSENSE_TIME_SCALE"
 RAISE_LIMIT = f"if it only needs longer, set {TIME_SCALE}=10 for ten times the time"
 
 _POLL_S = 0.25
-_FIRST_USE_S = 900  # for a YoWASP tool to compile itself
-# The guard's input is a pipe from this process, which ends however this process does. SIGTERM comes
-# first because SymbiYosys keeps its solvers in groups of their own, and must pass it on.
+_FIRST_USE_S = 900  # A YoWASP tool gets this much more time when it compiles itself.
+# The guard is a shell in the tool's process group. It waits on a pipe from this process, which
+# closes however this process ends, and then it kills the group. It sends SIGTERM first, because
+# SymbiYosys keeps its solvers in groups of their own and must pass the signal on to them.
 _GUARD = "trap '' HUP INT TERM; echo; read _; kill -s TERM 0; sleep 2; kill -s KILL 0"
 
 
 def time_limit(seconds: float) -> float:
-    """`seconds`, times the user's factor."""
+    """Return `seconds` times the factor in the environment variable CIRCSENSE_TIME_SCALE."""
     text = os.environ.get(TIME_SCALE) or "1"
     with suppress(ValueError):
         if 0 < float(text) < math.inf:
@@ -50,7 +51,7 @@ def supervise(
         wanted = {**os.environ, "TMPDIR": scratch, **environment}
         variables = {key: value for key, value in wanted.items() if value is not None}
         with _guarded(command, folder, variables, log) as process:
-            # Polls are counted, not the time of day, so that a suspended job is not held to blame.
+            # Count polls, not the time of day, so that time spent suspended does not count.
             waited, compiling = 0.0, False
             while not _ends_within(process, _POLL_S):
                 waited = 0.0 if advanced and advanced() else waited + _POLL_S
@@ -69,7 +70,7 @@ def supervise(
 def _guarded(
     command: Sequence[str], folder: Path, variables: Mapping[str, str], log: Path
 ) -> Iterator[subprocess.Popen[bytes]]:
-    """The running program, in a process group that ends with the block or with this process."""
+    """Start a program in a process group that is killed when the block or this process ends."""
     with subprocess.Popen(
         ["/bin/sh", "-c", _GUARD],
         env={"PATH": os.defpath},
@@ -81,7 +82,7 @@ def _guarded(
         process = None
         try:
             assert guard.stdout is not None
-            guard.stdout.readline()  # its trap is set
+            guard.stdout.readline()  # Wait until the guard has set its trap.
             with log.open("wb") as output:
                 process = subprocess.Popen(
                     command,

@@ -21,7 +21,7 @@ _ERROR = re.compile(r"(?i)error\b|sorry|include file .* not found")
 
 
 def search_path() -> str:
-    """PATH behind this Python's own scripts, so that tools from PyPI need no activation."""
+    """Return PATH with this Python's scripts first, so that tools from PyPI are always found."""
     return os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", "")])
 
 
@@ -33,7 +33,7 @@ def install_hint(extra: str) -> str:
 
 
 def require(name: str, fix: str) -> str:
-    """The path of an executable."""
+    """Return the path of an executable. If it is missing, the error ends with `fix`."""
     path = shutil.which(name, path=search_path())
     if path is None:
         raise ToolError(f"{name} was not found; {fix}")
@@ -41,7 +41,7 @@ def require(name: str, fix: str) -> str:
 
 
 def package_folder(name: str, extra: str) -> Path:
-    """Where a package of one of the extras is installed. It is not imported."""
+    """Return the folder of a package that comes with `extra`, without importing the package."""
     found = importlib.util.find_spec(name)
     if found is None or not found.submodule_search_locations:
         raise ToolError(f"{name} is not installed; {install_hint(extra)}")
@@ -74,7 +74,7 @@ def run(
 
 
 def time_for(folder: Path, least: float) -> float:
-    """The seconds that a tool gets for the files in `folder`: one more for each kilobyte."""
+    """Return a time limit for the files in `folder`: `least`, and a second for each kilobyte."""
     return least + sum(path.stat().st_size for path in folder.iterdir() if path.is_file()) // 1000
 
 
@@ -101,7 +101,7 @@ def yosys(script: str, folder: Path) -> str:
 
 
 def first_errors(log: str) -> str:
-    """The lines of a tool's log that say what went wrong, or else its end."""
+    """Return the lines of a tool's log that say what went wrong, or else its last lines."""
     lines = [line.strip() for line in log.splitlines() if line.strip()]
     errors = [line for line in lines if _ERROR.search(line)]
     return " | ".join(line[:300] for line in errors[:2] or lines[-2:])

@@ -1,7 +1,7 @@
-"""Finite-field algebra, from galois.
+"""Finite-field algebra, done by the galois package.
 
-galois takes seconds to import, so each function imports it when called. Polynomials and field
-elements are integers: Σ aᵢxⁱ over GF(q) is Σ aᵢqⁱ.
+Polynomials and field elements are written as integers: Σ aᵢxⁱ over GF(q) is Σ aᵢqⁱ, so x³ + x + 1
+over GF(2) is 0b1011. galois takes seconds to import, so each function imports it when called.
 """
 
 import math
@@ -38,10 +38,11 @@ def _field(p: int, e: int, modulus: int) -> Any:
 
 @cache
 def default_modulus(p: int, e: int) -> int:
-    """The smallest primitive polynomial of degree e over GF(p), which is not always Conway's."""
+    """Return the smallest primitive polynomial of degree e over GF(p). It may not be Conway's."""
     import galois
 
-    galois.GF(p, compile="python-calculate")  # spares the search a just-in-time compilation
+    # Making the field this way first saves the search a slow just-in-time compilation.
+    galois.GF(p, compile="python-calculate")
     return int(galois.primitive_poly(p, e))
 
 
@@ -58,7 +59,7 @@ def is_irreducible(polynomial: int) -> bool:
 
 
 def minimal_polynomial(modulus: int, exponents: Iterable[int]) -> int:
-    """The least binary polynomial with a root at α^k for each k, α being a root of `modulus`."""
+    """Return the least binary polynomial with the roots α^k, where α is a root of `modulus`."""
     import galois
 
     m = modulus.bit_length() - 1
@@ -71,7 +72,7 @@ def minimal_polynomial(modulus: int, exponents: Iterable[int]) -> int:
 
 @cache
 def tables(q: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    """The addition and multiplication tables of GF(q) under the default modulus."""
+    """Return the addition and multiplication tables of GF(q) under the default modulus."""
     p, e = PRIME_POWERS[q]
     if e == 1:
         values = np.arange(q)

@@ -12,7 +12,7 @@ def degree(polynomial: int) -> int:
 
 
 def lfsr(polynomial: int, seed: int, length: int) -> NDArray[np.uint8]:
-    """The bits of `seed`, lowest first, followed by c[n] = ⊕ hₖ·c[n−k] for k ≥ 1.
+    """Return the bits of `seed`, lowest first, followed by c[n] = ⊕ hₖ·c[n−k] for k ≥ 1.
 
     >>> lfsr(0b1011, 0b111, 7).tolist()
     [1, 1, 1, 0, 1, 0, 0]
@@ -36,7 +36,10 @@ def lfsr(polynomial: int, seed: int, length: int) -> NDArray[np.uint8]:
 
 
 def seed_masks(polynomial: int, seed_bits: int, length: int) -> NDArray[np.int64]:
-    """Masks such that lfsr(h, seed)[t] = parity(seed & masks[t]) for any seed of `seed_bits`."""
+    """Return, for each bit of the sequence, which bits of the seed XOR to it.
+
+    That is, lfsr(h, seed)[t] = parity(seed & masks[t]) for any seed of `seed_bits` bits.
+    """
     masks = np.zeros(length, np.int64)
     for k in range(seed_bits):
         masks |= lfsr(polynomial, 1 << k, length).astype(np.int64) << k
@@ -44,7 +47,7 @@ def seed_masks(polynomial: int, seed_bits: int, length: int) -> NDArray[np.int64
 
 
 def windows(period: NDArray[np.uint8], width: int) -> NDArray[np.int64]:
-    """Entry t holds bits t … t + width − 1 of a periodic sequence: the LFSR's state at t."""
+    """Return an LFSR's state at each time t: bits t … t + width − 1 of its periodic sequence."""
     states = np.zeros(len(period), np.int64)
     for k in range(width):
         states |= np.roll(period, -k).astype(np.int64) << k
@@ -52,5 +55,5 @@ def windows(period: NDArray[np.uint8], width: int) -> NDArray[np.int64]:
 
 
 def scramble_signs(length: int) -> NDArray[np.int8]:
-    """The sign that scrambling gives each column."""
+    """Return the sign, +1 or −1, that scrambling gives each column."""
     return 1 - 2 * lfsr(SCRAMBLE_POLYNOMIAL, SCRAMBLE_SEED, length).view(np.int8)

@@ -1,4 +1,8 @@
-"""The architectures as the model knows them: what each suits, and its timing numbers."""
+"""The architectures as the model knows them: which matrices each accepts, and its timing numbers.
+
+The circuits themselves are in `circsense_hw.gateware.engines`. The numbers here are derived
+separately from them, so that `check` tests one against the other.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -15,14 +19,19 @@ from .timing import Timing
 from .words import power_of_two
 
 MAX_DEPTH = 16
-ADAPTIVE_CLOCKS = 4  # besides the M that it takes to see a whole frame
+# The adaptive stage adds this many clocks of latency, besides the M in which it reads the sums.
+ADAPTIVE_CLOCKS = 4
 
 
 @dataclass(frozen=True, kw_only=True)
 class Architecture:
-    """`rule` gives the engine's own timing numbers, from the matrix, the channels and the lanes.
+    """One value of `--arch`.
 
-    An engine that is not `buffered` holds one finished frame at a time.
+    Attributes:
+        families: the matrix classes that it can compute.
+        rule: takes the matrix, the channels and the lanes, and returns the fields of `Timing` that
+            depend on the engine.
+        buffered: whether the engine can hold several finished frames. If not, it holds one.
     """
 
     families: tuple[type[Matrix], ...]
@@ -38,10 +47,13 @@ class Architecture:
         return isinstance(matrix, self.families) and matrix.rows <= self.max_rows
 
     def timing(self, pipeline: Pipeline) -> Timing:
-        """Stages add latency. `depth` doubles until read-out no longer holds the input up."""
+        """Return the timing of a whole core: the engine's numbers, and the other stages'."""
         matrix = pipeline.matrix
         numbers = self.rule(matrix, pipeline.channels, pipeline.lanes)
-        numbers["latency"] += pipeline.rounded + (pipeline.packet is not None)
+        if pipeline.rounded:
+            numbers["latency"] += 1
+        if pipeline.packet is not None:
+            numbers["latency"] += 1
         if pipeline.adaptive:
             numbers["latency"] += matrix.rows + ADAPTIVE_CLOCKS
         timing = Timing(
@@ -52,8 +64,11 @@ class Architecture:
             packet=pipeline.packet,
             **numbers,
         )
-        # The adaptive stage has a buffer of its own, and empties an engine at a word a clock.
+        # The adaptive stage copies the sums to its own buffer at a word a clock. If that is done
+        # before the next frame ends, it lets an engine without a buffer have several frames in
+        # flight.
         buffered = self.buffered or (pipeline.adaptive and matrix.rows <= matrix.columns)
+        # Allow more frames in flight until waiting for the output no longer slows the input.
         best = max(timing.input_clocks, timing.output_clocks)
         while buffered and timing.cycles_per_frame > best and timing.depth < MAX_DEPTH:
             timing = replace(timing, depth=2 * timing.depth)
@@ -70,7 +85,8 @@ def _ring(matrix: Matrix, channels: int, lanes: int) -> dict[str, Any]:
 def _walsh(matrix: CodeMatrix, channels: int, lanes: int) -> dict[str, Any]:
     size = 1 << matrix.m
     padding = -matrix.columns % size * channels // lanes
-    # A channel's block takes this long to transform. Its words must not be read before that.
+    # The channels go through the transform in turn, at `block` clocks each. If a channel's words
+    # leave faster than that, the read-out must start later, or it would overtake the transform.
     block = size // lanes
     lag = (channels - 1) * max(0, block - matrix.rows)
     stages = 6 if lanes == 1 else 12 if lanes <= 4 else 14
@@ -93,13 +109,16 @@ def _serial(matrix: Matrix, channels: int, lanes: int) -> dict[str, Any]:
 
 
 def serial_steps(matrix: Matrix) -> int:
-    """The additions that `serial` makes for a sample."""
+    """Return the number of additions that `serial` makes for each sample."""
     return matrix.rom_steps if isinstance(matrix, TableMatrix) else matrix.column_weight
 
 
 def serial_words(matrix: Matrix, channels: int) -> int:
-    """The depth of `serial`'s RAMs. With channels it is a power of two, so that synthesis sets deep
-    and narrow blocks side by side, and needs no multiplexer that would grow with the channels."""
+    """Return the depth of `serial`'s RAMs.
+
+    With several channels it is rounded up to a power of two. Synthesis then puts deep, narrow block
+    RAMs side by side, and needs no multiplexer that would grow with the number of channels.
+    """
     return matrix.rows if channels == 1 else power_of_two(matrix.rows * channels)
 
 
@@ -118,9 +137,10 @@ ARCHITECTURES = {
 
 
 def adaptive_buffer(arch: str, timing: Timing) -> int:
-    """The words in the adaptive stage: a channel's, and those that pass while its shift is found.
+    """Return the size of the adaptive stage's buffer, in words.
 
-    An engine that is not buffered cannot be held up, so then it is all that are in flight.
+    It holds one channel's words, and the few that arrive while their shift is being found. An
+    engine that is not buffered cannot wait for room, so then it holds every frame in flight.
     """
     in_flight = timing.depth * timing.channels * timing.rows
     ahead = timing.rows + ADAPTIVE_CLOCKS if ARCHITECTURES[arch].buffered else in_flight

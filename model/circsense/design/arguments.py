@@ -1,4 +1,4 @@
-"""Checks of what a `Design` is given."""
+"""The arguments of a `Design`: checking them, and writing them back as a command line."""
 
 import numbers
 import shlex
@@ -15,7 +15,7 @@ DEFAULT_CLOCK_MHZ = 50.0
 
 def require_narrowing(adaptive: bool, bits: int | None, shift: int | None) -> None:
     if adaptive and bits is None:
-        raise InputError("--adaptive needs the width of a word; add --output-bits 8, for one")
+        raise InputError("--adaptive needs the width of a word; add --output-bits 8, say")
     if adaptive and shift is not None:
         raise InputError("--adaptive finds each frame's shift itself; leave out --output-shift")
     if shift is not None and bits is None:
@@ -33,6 +33,7 @@ def require_clock(mhz: object) -> float:
 
 
 def require_frames(frames: ArrayLike, columns: int, low: int, high: int) -> Words:
+    """Return `frames` as integers, if each has `columns` whole numbers from `low` to `high`."""
     try:
         samples = np.asarray(frames)
     except ValueError:
@@ -53,6 +54,7 @@ def require_frames(frames: ArrayLike, columns: int, low: int, high: int) -> Word
 
 
 def generate_command(design: Any) -> str:
+    """Return the `circsense generate` command that makes `design` again."""
     phi = design.matrix
     options = [
         (phi.columns < phi.available, f"--columns {phi.columns}"),

@@ -14,9 +14,9 @@ from .estimates import estimate, rough_size
 from .pipeline import Pipeline
 from .timing import Timing
 
-MODEL_ONLY = "none"  # the architecture of a matrix file that no core computes
+MODEL_ONLY = "none"  # This is the `arch` of a design whose matrix file no core can compute.
 
-# `auto` weighs the architectures whose rate is at least this share of the fastest one's.
+# `auto` considers only the architectures that reach this share of the fastest one's rate.
 _FULL_RATE = 0.85
 
 
@@ -29,23 +29,27 @@ def require_hardware(matrix: Matrix) -> None:
         )
     raise InputError(
         f"{matrix.family} is model only and has no hardware; "
-        "`circsense plan --columns N` lists the matrices that have"
+        "`circsense plan --columns N` lists the matrices that have a core"
     )
 
 
 def timings(pipeline: Pipeline) -> dict[str, Timing]:
-    """The timing of each architecture that has the matrix, the channels and the lanes."""
+    """Return the timing of each architecture that supports the matrix, channels and lanes."""
     names = [name for name in suitable(pipeline.matrix) if not _fault(name, pipeline)]
     return {name: ARCHITECTURES[name].timing(pipeline) for name in names}
 
 
 def fitting(pipeline: Pipeline, names: Iterable[str], target: str) -> list[str]:
-    """Those of the architectures that should fit the part."""
+    """Return those of the architectures `names` whose estimated size fits the part `target`."""
     return [name for name in names if estimate(pipeline, name, target).share <= 1]
 
 
 def choose(pipeline: Pipeline, wanted: str, target: str | None = None) -> str:
-    """Check that `wanted` can be built, or choose for "auto"."""
+    """Return `wanted` if it can be built, or the best architecture if `wanted` is "auto".
+
+    The best is the smallest that keeps up with the sample period. Without a period, it is the
+    smallest among those that run at about the fastest one's rate.
+    """
     matrix = pipeline.matrix
     if isinstance(matrix, TableMatrix) and wanted in ("auto", MODEL_ONLY) and not suitable(matrix):
         return MODEL_ONLY
@@ -65,11 +69,12 @@ def choose(pipeline: Pipeline, wanted: str, target: str | None = None) -> str:
 
 
 def warn_of_choice(pipeline: Pipeline, arch: str, target: str | None) -> None:
-    """Of a core that can be built, but will not do what was asked of it."""
+    """Warn if the core will probably not fit its target, or if packets will slow its lanes."""
     offered = timings(pipeline)
     if target is not None and (size := estimate(pipeline, arch, target)).share > 1:
         others = fitting(pipeline, offered, target)
-        fix = f"--arch {listed(others)} should" if others else "a matrix with fewer rows may"
+        flags = [f"--arch {name}" for name in others]
+        fix = f"{listed(flags)} should fit" if flags else "a matrix with fewer rows may fit"
         warnings.warn(f"{arch} will probably not fit {target}: {size}; {fix}", stacklevel=3)
     timing = offered[arch]
     if pipeline.lanes > 1 and timing.output_clocks > timing.input_clocks:
@@ -81,6 +86,7 @@ def warn_of_choice(pipeline: Pipeline, arch: str, target: str | None) -> None:
 
 
 def _fault(name: str, pipeline: Pipeline) -> str | None:
+    """Say why the architecture `name` cannot be used, or return None if it can."""
     architecture, matrix = ARCHITECTURES[name], pipeline.matrix
     if not isinstance(matrix, architecture.families):
         return f"does not suit {matrix.family}"
@@ -98,7 +104,7 @@ def _least_period(timing: Timing) -> int:
 
 
 def _keeping_up(pipeline: Pipeline, offered: dict[str, Timing], names: list[str]) -> list[str]:
-    """Those of `names` that bear the sample period."""
+    """Return those of `names` that keep up with the sample period, or refuse if none does."""
     period = pipeline.sample_period
     if period is None:
         return names

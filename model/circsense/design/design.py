@@ -1,4 +1,4 @@
-"""A matrix with the choices that make it a core: widths, options, architecture, name."""
+"""`Design`: a matrix with the choices that make it a core, and the words that it computes."""
 
 from functools import cached_property
 from os import PathLike
@@ -31,9 +31,13 @@ from .words import least_shifts, round_half_up, signed_bits, value_range
 class Design:
     """One sampler, and the bit-exact model of what it computes.
 
-    A word is y = Φx, in the least safe width. With `output_bits` it is saturate((y + half of 2^S)
-    >> S), where S is `output_shift` and defaults to the least that cannot saturate. With `adaptive`
-    too, it is Φ(x − x[0]) >> S, for the least S that fits this frame.
+    The core puts out one of three kinds of word:
+
+    - By default a word is exactly y = Φx, in the least width that no input can overflow.
+    - With `output_bits`, y is divided by 2^S, rounded half up and saturated. S is `output_shift`,
+      which defaults to the least shift at which no input saturates.
+    - With `output_bits` and `adaptive`, a word is Φ(x − x[0]) >> S. Each frame gets its own S: the
+      least at which all of its words fit.
 
     >>> from circsense import matrix
     >>> design = Design(matrix("cyclic-devore:p=7,r=2"), input_bits=12)
@@ -104,6 +108,7 @@ class Design:
         self.max_shift = max(0, self.exact_bits - self.output_bits) if self.adaptive else 0
 
     def _row_extremes(self) -> tuple[Words, Words]:
+        """Return the least and the greatest sum that each row can have, over all inputs."""
         sums = self.matrix @ np.ones(self.matrix.columns, np.int8)
         plus = (self.matrix.row_weights() + sums) // 2
         minus = plus - sums
@@ -112,14 +117,16 @@ class Design:
             raise InputError("the sums of this matrix pass 62 bits; use fewer --input-bits")
         if not self.adaptive:
             return plus * low - minus * high, plus * high - minus * low
-        # Less the level, x[0] has the weight that brings the row's sum to 0.
+        # An adaptive core subtracts x[0] from every sample, so column 0 adds nothing. The worst
+        # case has x[0] at one end of the input range, and the samples whose entries have one sign
+        # at the other end.
         first = self.matrix.take([0])[:, 0].astype(np.int64)
         reach = np.maximum(plus - np.maximum(first, 0), minus + np.minimum(first, 0)) * (high - low)
         return -reach, reach
 
     @staticmethod
     def load(folder: str | PathLike[str]) -> "Design":
-        """The design that `circsense generate` stored in `folder`."""
+        """Open the design that `circsense generate` stored in `folder`."""
         return design_json.load(folder, Design)[0]
 
     @cached_property
@@ -128,7 +135,7 @@ class Design:
             rows=self.matrix.rows,
             word_bits=self.output_bits,
             channels=self.channels,
-            level_bits=self.input_bits * self.adaptive,
+            level_bits=self.input_bits if self.adaptive else 0,
             level_signed=self.input_signed,
         )
         return Pipeline(
@@ -146,7 +153,7 @@ class Design:
 
     @property
     def has_core(self) -> bool:
-        """False for a matrix file that gets the model alone."""
+        """Whether there is hardware. A matrix file that no core can compute has only the model."""
         return self.arch != MODEL_ONLY
 
     @cached_property
@@ -154,28 +161,28 @@ class Design:
         if not self.has_core:
             raise InputError(
                 "this design is the model alone and has no core, as its matrix does not fit a ROM "
-                "of −1, 0 and 1; it serves `check --rtl`, `sample` and `recover`"
+                "of −1, 0 and 1; you can use it with `check --rtl`, `sample` and `recover`"
             )
         return ARCHITECTURES[self.arch].timing(self.pipeline)
 
     @property
     def cycles_per_frame(self) -> int:
-        """Clocks from one frame of all channels to the next in steady state, without stalls."""
+        """The clocks from one frame of all channels to the next, when nothing stalls."""
         return self.timing.cycles_per_frame
 
     @property
     def latency(self) -> int:
-        """Clocks from the one that takes a frame's last sample to the first that offers output."""
+        """The clocks from taking a frame's last sample to offering its first output."""
         return self.timing.port_latency
 
     @property
     def row_length(self) -> int:
-        """The values in a row of measurements: M words, after any shift and level."""
-        return self.matrix.rows + 2 * self.adaptive
+        """The length of a row of measurements: M words, after a shift and a level if adaptive."""
+        return self.matrix.rows + (2 if self.adaptive else 0)
 
     @property
     def frame_bits(self) -> int:
-        """The bits that leave for one frame of one channel, with any scale and framing."""
+        """The bits that leave for one frame of one channel, with any shift, level and framing."""
         if self.pipeline.packet:
             return 8 * self.pipeline.packet.size
         scale = packets.SHIFT_BITS + self.input_bits if self.adaptive else 0
@@ -188,23 +195,24 @@ class Design:
 
     @cached_property
     def crc_seed(self) -> int:
-        """The first value of a packet's CRC register. It depends on what the words mean."""
+        """The initial value of a packet's CRC, by which a decoder knows this design's packets."""
         keys = ("input_bits", "input_signed", "output_bits", "output_shift", "adaptive", "channels")
         return packets.crc_seed(self.matrix, {key: getattr(self, key) for key in keys})
 
     def command(self) -> str:
-        """The `circsense generate` command for this design, into a folder of its name."""
+        """Return the `circsense generate` command that writes this design to a folder."""
         return generate_command(self)
 
     def sample(self, frames: ArrayLike) -> Words:
-        """A row of measurements for a frame of N samples, or K rows for K × N.
+        """Return the measurements of one frame of N samples, or of K × N samples as K rows.
 
-        A frame is one channel's. A row is the M words, after the shift and the level if adaptive.
+        Each frame belongs to one channel. A row holds the M words; if the design is adaptive, the
+        shift and the level come before them.
         """
         return self.sample_flagged(frames)[0]
 
     def sample_flagged(self, frames: ArrayLike) -> tuple[Words, NDArray[np.bool_]]:
-        """`sample`, and for each value whether it saturated."""
+        """Return what `sample` does, and a flag for each value that says whether it saturated."""
         samples = require_frames(frames, self.matrix.columns, *self.input_range)
         if not self.adaptive:
             return self.quantise((self.matrix @ samples.T).T)
@@ -215,13 +223,13 @@ class Design:
         return rows, np.zeros(rows.shape, bool)
 
     def quantise(self, exact: Words) -> tuple[Words, NDArray[np.bool_]]:
-        """The words for exact values of y under the fixed shift, and which of them saturated."""
+        """Apply the fixed shift to exact sums. Return the words, and which of them saturated."""
         rounded = round_half_up(exact, self.output_shift)
         words = np.clip(rounded, *value_range(self.output_bits))
         return words, words != rounded
 
     def pack(self, rows: ArrayLike, first: int = 0) -> bytes:
-        """The packets for rows of measurements, after `first` others since the reset."""
+        """Return a packet for each row of measurements, as sent after `first` earlier packets."""
         if self.pipeline.packet is None:
             raise InputError("this design sends words, not packets; make it with --packets")
         values = np.atleast_2d(rows)

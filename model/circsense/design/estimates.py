@@ -1,6 +1,6 @@
-"""What a core should take of an FPGA, before any synthesis.
+"""Estimates of a core's LUTs, flip-flops and block RAMs, which need no synthesis.
 
-benchmarks/area.py holds these figures to those of `synth`.
+benchmarks/area.py compares them with the figures of `synth`.
 """
 
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from .timing import Timing
 
 @dataclass(frozen=True, kw_only=True)
 class Part:
-    """It has a flip-flop beside every LUT."""
+    """An FPGA that `--target` can name. Each has as many flip-flops as LUTs."""
 
     family: str
     luts: int
@@ -27,10 +27,11 @@ PARTS = {
     "ice40-up5k": Part(family="ice40", luts=5280, brams=30),
     "ecp5-25k": Part(family="ecp5", luts=24288, brams=56),
 }
-_USABLE = 0.85  # of a part's cells: a LUT and a flip-flop cannot always share one
+# Only this share of a part's cells can be filled, as a LUT and a flip-flop cannot always share one.
+_USABLE = 0.85
 
-# For one of each thing that `_logic` counts: LUTs on iCE40, LUTs on ECP5, and flip-flops.
-# They are fitted to the synthesis of 50 random cores, which are not those of the benchmark.
+# The cost of each thing that `_logic` counts: LUTs on iCE40, LUTs on ECP5, and flip-flops. The
+# costs were fitted to the synthesis of 50 random cores, none of which is in the benchmark.
 _PRICES = {
     "control bit": (3.6, 4.6, 3.5),
     "intake bit": (3.2, 6, 2.1),
@@ -54,12 +55,13 @@ class Estimate:
 
     @property
     def share(self) -> float:
-        """Of the scarcest resource. Above 1 the core should not fit."""
+        """How much the core uses of the part's scarcest resource. Above 1 it should not fit."""
         cells = max(self.luts, self.ffs) / (_USABLE * self.part.luts)
         return max(cells, self.brams / self.part.brams)
 
     def __str__(self) -> str:
-        ffs = f", {self.ffs} flip-flops" * (self.ffs > max(self.luts, _USABLE * self.part.luts))
+        too_many_ffs = self.ffs > max(self.luts, _USABLE * self.part.luts)
+        ffs = f", {self.ffs} flip-flops" if too_many_ffs else ""
         return (
             f"about {self.luts} LUTs of {self.part.luts}{ffs} and "
             f"{counted(self.brams, 'block RAM')} of {self.part.brams}"
@@ -67,7 +69,7 @@ class Estimate:
 
 
 def rough_size(matrix: Any, arch: str) -> int:
-    """What `auto` ranks the architectures by: about their LUTs at 12 bits, with RAM to spare."""
+    """Return about how many LUTs a core takes with 12-bit input. `auto` ranks cores by this."""
     if arch == "walsh":
         return int(150 + 75 * matrix.m)
     if arch == "banked":
@@ -79,7 +81,8 @@ def estimate(pipeline: Pipeline, arch: str, target: str) -> Estimate:
     part, timing = PARTS[target], ARCHITECTURES[arch].timing(pipeline)
     stores = [mapped(memory, part.family) for memory in memories(pipeline, arch, timing)]
     logic = _logic(pipeline, arch, timing)
-    luts = sum(count * _PRICES[thing][part.family == "ecp5"] for thing, count in logic.items())
+    lut_column = 1 if part.family == "ecp5" else 0
+    luts = sum(count * _PRICES[thing][lut_column] for thing, count in logic.items())
     ffs = sum(count * _PRICES[thing][2] for thing, count in logic.items())
     return Estimate(
         luts=round(luts + sum(store.luts for store in stores)),
@@ -90,23 +93,36 @@ def estimate(pipeline: Pipeline, arch: str, target: str) -> Estimate:
 
 
 def _logic(pipeline: Pipeline, arch: str, timing: Timing) -> dict[str, float]:
-    """How many of each priced thing the core has, outside its memories."""
-    matrix: Any = pipeline.matrix
-    sample, total, lanes = pipeline.sample_bits, pipeline.sum_bits, pipeline.lanes
-    timers = timing.depth * (timing.latency.bit_length() + 2) * (1 + pipeline.adaptive)
+    """Count each thing in `_PRICES` that the core has outside its memories."""
+    return _stage_logic(pipeline, timing) | _engine_logic(pipeline, arch)
+
+
+def _stage_logic(pipeline: Pipeline, timing: Timing) -> dict[str, float]:
+    timers = timing.depth * (timing.latency.bit_length() + 2) * (2 if pipeline.adaptive else 1)
     counters = [
         timing.transfers,
         *[timing.rows] * 2,
         *[timing.channels - 1] * 4,
         *[timing.fifo] * 3,
     ]
-    packer = 40 + (0 if pipeline.word_bits == 8 else pipeline.word_bits + 8)
+    input_steps = sum([pipeline.adaptive, pipeline.matrix.scramble])
     things: dict[str, float] = {
         "control bit": timers + sum(count.bit_length() for count in counters),
-        "intake bit": sample * lanes * (pipeline.adaptive + matrix.scramble),
-        "shifter bit": total * (pipeline.adaptive + pipeline.rounded / 4),
-        "packer bit": packer * (pipeline.packet is not None),
+        "intake bit": pipeline.sample_bits * pipeline.lanes * input_steps,
     }
+    if pipeline.adaptive:
+        things["shifter bit"] = pipeline.sum_bits
+    elif pipeline.rounded:
+        things["shifter bit"] = pipeline.sum_bits / 4
+    if pipeline.packet is not None:
+        things["packer bit"] = 40 + (0 if pipeline.word_bits == 8 else pipeline.word_bits + 8)
+    return things
+
+
+def _engine_logic(pipeline: Pipeline, arch: str) -> dict[str, float]:
+    matrix: Any = pipeline.matrix
+    sample, total, lanes = pipeline.sample_bits, pipeline.sum_bits, pipeline.lanes
+    things: dict[str, float] = {}
     if arch == "ring":
         things["ring bit"] = (matrix.rows + 3) * total
     elif arch == "banked":
@@ -116,8 +132,10 @@ def _logic(pipeline: Pipeline, arch: str, timing: Timing) -> dict[str, float]:
     if arch == "walsh":
         butterflies = matrix.m * (sample + matrix.m / 2)
         switches = sample * (lanes.bit_length() - 1)
-        things["butterfly bit"] = butterflies * (lanes == 1)
-        things["lane bit"] = (2 * butterflies + switches) * lanes * (lanes > 1)
+        if lanes == 1:
+            things["butterfly bit"] = butterflies
+        else:
+            things["lane bit"] = (2 * butterflies + switches) * lanes
     elif hasattr(matrix, "q"):
         things["column bit"] = matrix.q * matrix.q.bit_length()
     return things

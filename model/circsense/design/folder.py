@@ -1,4 +1,8 @@
-"""Writing a design's folder: all of it or none, and never over a file of the user's."""
+"""Writing a design's folder.
+
+The folder is replaced as a whole or not at all, and a file that the user wrote or edited is never
+overwritten.
+"""
 
 import hashlib
 import io
@@ -26,7 +30,7 @@ def digest(content: bytes) -> str:
 
 
 def write(folder: Path, design: Design, texts: Mapping[str, str]) -> StoredDesign:
-    """Write `texts`, design.json and any matrix file, in place of the design in `folder`."""
+    """Replace the design in `folder` with `texts` (by file name), design.json and any matrix."""
     contents = {name: text.encode() for name, text in texts.items()}
     if isinstance(design.matrix, TableMatrix):
         contents[design_json.MATRIX_NAME] = _as_npy(design.matrix)
@@ -68,7 +72,7 @@ def _read(path: Path) -> bytes | None:
 
 
 def _untouched_files(folder: Path) -> set[str]:
-    """The files that an earlier `write` left here and that still are as it left them."""
+    """Return the files that an earlier `write` put in `folder` and that nobody has changed."""
     try:
         keys = json.loads(_read(folder / FILE_NAME) or b"")
         if keys["format"] > design_json.FORMAT or "circsense" not in keys["versions"]:
@@ -96,7 +100,7 @@ def _move_all(moves: list[tuple[Path, Path]]) -> None:
 
 @contextmanager
 def _uninterrupted() -> Iterator[None]:
-    """Hold Ctrl-C and termination back until the block ends."""
+    """Delay Ctrl-C and termination signals until the block has ended."""
     held: list[int] = []
     main = threading.current_thread() is threading.main_thread()
     names = ("SIGINT", "SIGTERM", "SIGHUP") if main else ()

@@ -1,4 +1,4 @@
-"""Which names a Verilog module may have."""
+"""The rules for the name of a Verilog module, and the keywords of Verilog and VHDL."""
 
 import re
 
@@ -6,8 +6,8 @@ from ..common.errors import InputError
 
 _MAX_LENGTH = 64
 
-# IEEE 1364-2005 and IEEE 1800-2017: a core is read in either language. The last line holds words
-# that Icarus and Verilator reserve besides.
+# The keywords of IEEE 1364-2005 and IEEE 1800-2017, since a core may be read as either language.
+# The last line holds further words that Icarus and Verilator reserve.
 _VERILOG = """
 accept_on alias always always_comb always_ff always_latch and assert assign assume automatic before
 begin bind bins binsof bit break buf bufif0 bufif1 byte case casex casez cell chandle checker class

@@ -1,4 +1,4 @@
-"""The memories of a core, and what synthesis should make of each."""
+"""The memories of a core, and an estimate of what synthesis maps each one to."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -11,6 +11,8 @@ from .words import index_bits, power_of_two
 
 
 class MemoryShape(NamedTuple):
+    """A memory of `depth` words of `width` bits, of which the core has `copies`."""
+
     depth: int
     width: int
     copies: int = 1
@@ -24,13 +26,19 @@ class Cost(NamedTuple):
 
 
 class _Primitive(NamedTuple):
-    """One shape of a RAM cell. `lane` bits can be written alone; `price` is Yosys's."""
+    """One configuration of an FPGA's RAM cell.
+
+    Attributes:
+        lane: the fewest bits that can be written on their own.
+        price: the cost that Yosys gives the cell when it chooses a mapping.
+        luts: the LUTs that a distributed RAM takes; 0 for a block RAM.
+    """
 
     depth: int
     width: int
     lane: int
     price: int
-    luts: int = 0  # a cell that is made of LUTs
+    luts: int = 0
 
 
 _PRIMITIVES = {
@@ -41,11 +49,12 @@ _PRIMITIVES = {
         _Primitive(16, 4, 4, 4, luts=6),
     ],
 }
-_LUTS_A_CHOICE = 0.8  # of a multiplexer, for each bit of each input but one
+# A multiplexer takes this many LUTs for each bit of each input after the first.
+_LUTS_A_CHOICE = 0.8
 
 
 def mapped(memory: MemoryShape, family: str) -> Cost:
-    """The cheapest of plain logic and each primitive, by the prices that Yosys goes by."""
+    """Return the cost of the mapping that Yosys should choose: plain logic, or a RAM primitive."""
     depth, width = max(memory.depth, 2), memory.width
     if memory.read_only:
         options = [(depth * width / 16, Cost(luts=width * depth / 12, ffs=width))]
@@ -65,6 +74,7 @@ def mapped(memory: MemoryShape, family: str) -> Cost:
 
 
 def memories(pipeline: Pipeline, arch: str, timing: Timing) -> Iterator[MemoryShape]:
+    """List the memories of a core: first those of its stages, then those of its engine."""
     channels, across = pipeline.channels, min(pipeline.channels, pipeline.lanes)
     if timing.fifo:
         yield MemoryShape(power_of_two(timing.fifo), pipeline.input_bits * pipeline.lanes)
@@ -82,7 +92,7 @@ def _serial(pipeline: Pipeline, matrix: Any, slots: int) -> Iterator[MemoryShape
     words = serial_words(matrix, pipeline.channels)
     yield from (MemoryShape(words * n, pipeline.sum_bits) for n in (1, slots))
     if isinstance(matrix, TableMatrix):
-        bits = 2 + index_bits(matrix.rows) * matrix.rom_lists_rows
+        bits = 2 + (index_bits(matrix.rows) if matrix.rom_lists_rows else 0)
         yield MemoryShape(matrix.rom_steps * matrix.columns, bits, read_only=True)
 
 

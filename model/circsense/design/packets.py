@@ -1,6 +1,6 @@
-"""The packet, a stored format. docs/packets.md gives it to the bit.
+"""The format of packets. Users store them, so it must not change; docs/packets.md describes it.
 
-A packet is one run of bits, each field lowest bit first, cut into bytes from their lowest bit:
+A packet is one run of bits. Each field goes lowest bit first, and so does each byte:
 
     mark | channel, sequence | shift, level | zeros to a byte | words | zeros to a byte | CRC
 """
@@ -18,17 +18,18 @@ from ..matrices import Matrix
 
 VERSION = 1
 MARK = 0xC0 | VERSION
-COUNT_BITS = 14  # the channel, and above it the sequence number
+# The channel number and the sequence number share these bits, with the channel lowest.
+COUNT_BITS = 14
 SHIFT_BITS = 6
 CRC_BITS = 24
-CRC_POLYNOMIAL = 0x00065B  # that of Bluetooth LE, and reflected as there
+CRC_POLYNOMIAL = 0x00065B  # This is the CRC of Bluetooth LE, and it is reflected as it is there.
 
 Bytes = NDArray[np.uint8]
 
 
 @dataclass(frozen=True, kw_only=True)
 class PacketFormat:
-    """The packets of one design. `level_bits` is 0 unless it is adaptive."""
+    """The layout of one design's packets. `level_bits` is 0 unless the design is adaptive."""
 
     rows: int
     word_bits: int
@@ -62,19 +63,22 @@ class PacketFormat:
         return self.header_bytes + self.word_bytes + CRC_BITS // 8
 
     def clock_of(self, byte: int) -> int:
-        """The clocks from a packet's first byte to this one, without stalls.
+        """Return the clocks from a packet's first byte to byte number `byte`, without stalls.
 
-        A core moves at most a byte and a word a clock, so words of under 8 bits leave gaps.
+        A core moves at most one byte and one word on each clock. So words of fewer than 8 bits
+        leave gaps: with 4-bit words, a byte of them comes on every second clock.
         """
-        done = min(byte + 1 - self.header_bytes, self.word_bytes)  # bytes of words, with this one
+        # This many bytes of words are out once this byte is.
+        done = min(byte + 1 - self.header_bytes, self.word_bytes)
         if self.word_bits >= 8 or done <= 0:
             return byte
         words = min(-(-8 * done // self.word_bits), self.rows)
-        part_byte = 8 * done > self.rows * self.word_bits  # it follows the last word
+        # A last byte that the words do not fill takes a clock of its own.
+        part_byte = 8 * done > self.rows * self.word_bits
         return byte + words + part_byte - done
 
     def pack(self, rows: Words, first: int, seed: int) -> Bytes:
-        """A packet for each row of measurements; `first` packets have been sent before them."""
+        """Return a packet for each row of measurements, as sent after `first` earlier packets."""
         sequence, channel = np.divmod(first + np.arange(len(rows)), self.channels)
         values = [np.full(len(rows), MARK), channel, sequence, *rows[:, : -self.rows].T]
         header = [_bits(v[:, None], n) for v, n in zip(values, self._fields, strict=True)]
@@ -84,7 +88,7 @@ class PacketFormat:
         return np.hstack([body, np.packbits(check, axis=1, bitorder="little")])
 
     def unpack(self, packets: Bytes) -> tuple[Words, Words, Words]:
-        """The sequence number, the channel and the row of measurements of each packet."""
+        """Return each packet's sequence number, channel and row of measurements."""
         bits = np.unpackbits(packets, axis=1, bitorder="little")
         _, channel, sequence, *scale = np.split(bits, np.cumsum(self._fields), axis=1)[:-1]
         words = bits[:, 8 * self.header_bytes :][:, : self.rows * self.word_bits]
@@ -94,7 +98,11 @@ class PacketFormat:
 
 
 def crc_seed(matrix: Matrix, meaning: dict[str, int]) -> int:
-    """The CRC's first value. It follows the matrix's entries, however its spec is spelt."""
+    """Return the initial value of the CRC, as a hash of the matrix and the options in `meaning`.
+
+    The matrix is represented by its product with a fixed vector. So two specs that give the same
+    entries give the same seed.
+    """
     probe = np.frombuffer(hashlib.shake_128(b"circsense").digest(matrix.columns), np.uint8)
     described = {**meaning, "columns": matrix.columns, "probe": (matrix @ (probe + 1.0)).tolist()}
     text = json.dumps({k: np.int64(v).tolist() for k, v in described.items()}, sort_keys=True)
@@ -102,7 +110,7 @@ def crc_seed(matrix: Matrix, meaning: dict[str, int]) -> int:
 
 
 def crc(messages: Bytes, seed: int) -> Words:
-    """The register after each row of bytes. It is 0 after a whole, sound packet."""
+    """Return the CRC register after each row of bytes. It is 0 after an undamaged packet."""
     register, table = np.full(len(messages), seed), _crc_table()
     for column in messages.T:
         register = register >> 8 ^ table[register & 0xFF ^ column]
@@ -122,13 +130,13 @@ def _crc_table() -> Words:
 
 
 def _bits(values: Array, width: int) -> Bytes:
-    """The low `width` bits of each value of each row, side by side."""
+    """Lay the low `width` bits of the values in each row side by side, lowest bit first."""
     bits = values[:, :, None] >> np.arange(width) & 1
     return bits.astype(np.uint8).reshape(len(values), values.shape[1] * width)
 
 
 def _number(bits: Bytes, signed: bool) -> Words:
-    """The inverse of `_bits` for one value along the last axis."""
+    """Read the bits along the last axis as one number, lowest bit first."""
     weights = 1 << np.arange(bits.shape[-1])
     if signed:
         weights[-1] = -1 << bits.shape[-1] - 1

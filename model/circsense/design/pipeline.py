@@ -8,9 +8,10 @@ from .packets import PacketFormat
 
 @dataclass(frozen=True, kw_only=True)
 class Pipeline:
-    """FIFO → level → scramble → engine (channels, lanes) → narrowing → packets.
+    """What the stages of a core must do, before an architecture is chosen for it.
 
-    `sum_bits` is the width of an exact sum, and `word_bits` that of a word after narrowing.
+    The stages are FIFO → level → scramble → engine (channels, lanes) → narrowing → packets.
+    `sum_bits` is the width of an exact sum, and `word_bits` is the width of a word after narrowing.
     """
 
     matrix: Matrix
@@ -26,5 +27,5 @@ class Pipeline:
 
     @property
     def sample_bits(self) -> int:
-        """The width of a sample after the level and the scrambling."""
-        return self.input_bits + (self.adaptive or self.matrix.scramble)
+        """The width of a sample at the engine. Subtracting a level or negating it adds a bit."""
+        return self.input_bits + (1 if self.adaptive or self.matrix.scramble else 0)

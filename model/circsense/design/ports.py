@@ -1,4 +1,4 @@
-"""A core's ports, and what crosses them for given frames."""
+"""A core's ports, and the values that cross them for given frames of samples."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,8 @@ from ..common.arrays import Words
 from .design import Design
 from .words import bus_bits, index_bits
 
-USER_SHIFT_BITS = 8  # the shift's share of `m_axis_tuser`; the level is above it
+# An adaptive core puts its shift in this many low bits of `m_axis_tuser`, and its level above them.
+USER_SHIFT_BITS = 8
 
 
 class Port(NamedTuple):
@@ -19,12 +20,12 @@ class Port(NamedTuple):
 
     @property
     def bits(self) -> str:
-        """The Verilog range, or nothing for one bit."""
+        """The Verilog range, such as "[15:0]". It is empty for a single bit."""
         return f"[{self.width - 1}:0]" if self.width > 1 else ""
 
 
 class Beat(NamedTuple):
-    """One transfer on the output. `data` is a signed word or a byte; an absent port is 0."""
+    """One output transfer. `data` is a signed word or a byte. A port that a core lacks reads 0."""
 
     data: int
     last: int
@@ -37,7 +38,7 @@ def reset_name(design: Design) -> str:
 
 
 def ports(design: Design) -> list[Port]:
-    """The top level's ports, in order."""
+    """List the ports of the top module, in order."""
     lane = bus_bits(design.input_bits)
     kind = f"the low {design.input_bits} bits, {'signed' if design.input_signed else 'unsigned'}"
     samples = f"a sample: {kind}; other bits are ignored"
@@ -81,7 +82,7 @@ def _output_ports(design: Design) -> list[Port]:
 
 
 def interleaved(design: Design, frames: Words) -> Words:
-    """The samples of each input transfer, one transfer a row.
+    """Return the input transfers that carry `frames`, with a row of samples for each transfer.
 
     Here and below, `frames` has a row for each frame of each channel, in the order of the output.
     """
@@ -90,13 +91,13 @@ def interleaved(design: Design, frames: Words) -> Words:
 
 
 def separated(design: Design, samples: Words) -> Words:
-    """The inverse of `interleaved`."""
+    """Return the frames that input transfers carry. This is the inverse of `interleaved`."""
     by_instant = samples.reshape(-1, design.matrix.columns, design.channels)
     return by_instant.transpose(0, 2, 1).reshape(-1, design.matrix.columns)
 
 
 def beats(design: Design, frames: Words, first: int = 0) -> list[Beat]:
-    """The output for `frames`, from a core that has put out `first` of them since its reset."""
+    """Return the output for `frames`, from a core that has sent `first` frames since its reset."""
     rows, saturated = design.sample_flagged(frames)
     data = rows[:, -design.matrix.rows :]
     if packet := design.pipeline.packet:

@@ -27,14 +27,17 @@ def verilog_is_untouched(stored: StoredDesign) -> bool:
 
 
 def fingerprint(stored: StoredDesign) -> str:
-    """Identifies the Verilog on disk together with the model it is held to."""
+    """Return a hash of the Verilog on disk and of the design that it is checked against.
+
+    Each result is stored with it, so that a result for an older file is not shown as current.
+    """
     described = json.loads((stored.folder / FILE_NAME).read_bytes())
-    del described["files"]  # other constraints make no other core
+    del described["files"]  # Editing a constraint file does not change the core.
     return digest((verilog_digest(stored) + json.dumps(described, sort_keys=True)).encode())
 
 
 def save(stored: StoredDesign, name: str, subject: str, record: dict[str, Any]) -> None:
-    """Keep `record` as a result for the `fingerprint` taken before the work began."""
+    """Store `record` under `name`. `subject` is the `fingerprint` from before the work began."""
     try:
         with replacing(stored.folder / FOLDER / f"{name}.json") as stream:
             stream.write(json.dumps({"subject": subject, **record}, indent=2).encode() + b"\n")
@@ -43,7 +46,10 @@ def save(stored: StoredDesign, name: str, subject: str, record: dict[str, Any]) 
 
 
 def current(stored: StoredDesign, prefix: str, keys: Keys) -> list[dict[str, Any]]:
-    """The whole records named `prefix`-… that are about the Verilog as it is now."""
+    """Return the stored results named `prefix`-… that apply to the Verilog as it is now.
+
+    A result that is damaged, or that lacks one of `keys` with its type, is left out.
+    """
     subject, found = fingerprint(stored), []
     for path in sorted((stored.folder / FOLDER).glob(f"{prefix}-*.json")):
         try:

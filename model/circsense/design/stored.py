@@ -1,4 +1,4 @@
-"""A design in its folder."""
+"""`StoredDesign`: a design together with the folder that it is stored in."""
 
 import re
 from collections.abc import Mapping
@@ -11,7 +11,12 @@ from . import Design, design_json
 
 @dataclass(frozen=True)
 class StoredDesign:
-    """`files` maps each generated file to its SHA-256 as written; `format` is design.json's."""
+    """A design, as `generate` wrote it to a folder.
+
+    Attributes:
+        files: the SHA-256 of each generated file as it was written, by file name.
+        format: the version of the folder's design.json.
+    """
 
     design: Design
     folder: Path
@@ -20,7 +25,7 @@ class StoredDesign:
 
     @staticmethod
     def load(location: str | PathLike[str]) -> "StoredDesign":
-        """From a folder, or from the path of its design.json."""
+        """Open a design, given its folder or the path of its design.json."""
         design, folder, keys = design_json.load(location, Design)
         return StoredDesign(design, folder, keys["files"], keys["format"])
 
@@ -30,7 +35,7 @@ class StoredDesign:
 
     @property
     def clock_mhz(self) -> float:
-        """The design's clock. Format 1 has it only in the constraints."""
+        """The design's clock frequency. A folder of format 1 records it only in its constraints."""
         constraints = self.verilog.with_suffix(".lpf")
         if self.format == 1 and constraints.is_file():
             stated = re.search(rb'FREQUENCY PORT "clk" (\d+\.?\d*) MHZ', constraints.read_bytes())

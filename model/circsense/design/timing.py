@@ -1,4 +1,4 @@
-"""The timing rule. All architectures follow it, each with its own numbers."""
+"""The timing rule: when a core takes input and offers output. Every architecture follows it."""
 
 import bisect
 import itertools
@@ -7,24 +7,28 @@ from dataclasses import dataclass
 from ..common.wording import counted
 from .packets import PacketFormat
 
-FIFO_CLOCKS = 2  # from a transfer into an empty FIFO to its offer to the engine
+FIFO_CLOCKS = 2  # A transfer that enters an empty FIFO is offered to the engine this much later.
 
 
 @dataclass(frozen=True, kw_only=True)
 class Timing:
-    """When a core is ready and when its output is valid, in clocks.
+    """The numbers that say, clock by clock, when a core is ready and when its output is valid.
 
-    Here a frame is N samples of every channel: `transfers` on the input, and a run of `beats` for
-    each channel on the output.
+    Here a frame is N samples of every channel. It enters as `transfers` transfers, and leaves as
+    `beats` words or bytes for each channel.
 
-    1. `s_axis_tready` is low during a reset and for `startup` clocks after it, and for `pause(j)`
-       clocks after transfer j is taken.
-    2. It is also low before the last transfer of a frame while `depth` frames are in flight. A
-       frame is in flight from its last transfer until its last beat is taken.
+    1. `s_axis_tready` is low during a reset and for `startup` clocks after it. It is also low for
+       `pause(j)` clocks after transfer j is taken.
+    2. A frame is in flight from its last transfer until its last beat is taken. While `depth`
+       frames are in flight, `s_axis_tready` is low before the last transfer of the next.
     3. A frame's first beat is offered `latency` clocks after its last transfer was taken, or as
-       soon as the frame before it is out. Each further beat follows `gap` clocks after one goes.
-    4. With a FIFO, the pauses and rule 2 hold at its far end. `s_axis_tready` is then low only in
-       the startup and while `fifo` transfers wait, and a transfer waits at least `FIFO_CLOCKS`.
+       soon as the frame before it is out. Each further beat follows after `gap` idle clocks.
+    4. With a FIFO of `fifo` transfers, the pauses and rule 2 apply between the FIFO and the engine.
+       `s_axis_tready` is then low only in the startup and while the FIFO is full. A transfer spends
+       at least `FIFO_CLOCKS` in it.
+
+    The pause is `sample_pause` after each transfer, and `block_pause` more after every `block`
+    transfers. After a frame's last transfer it is `frame_pause` instead.
     """
 
     rows: int
@@ -47,12 +51,12 @@ class Timing:
 
     @property
     def beats(self) -> int:
-        """The words of one channel, or the bytes of its packet."""
+        """The output transfers of one channel's frame: its words, or the bytes of its packet."""
         return self.packet.size if self.packet else self.rows
 
     @property
     def port_latency(self) -> int:
-        """`latency` as the ports see it, for a transfer that finds the FIFO empty."""
+        """The latency at the ports, which includes the time through an empty FIFO."""
         return self.latency + (FIFO_CLOCKS if self.fifo else 0)
 
     def pause(self, transfer: int) -> int:
@@ -61,13 +65,13 @@ class Timing:
         return self.sample_pause + (self.block_pause if (transfer + 1) % self.block == 0 else 0)
 
     def gap(self, beat: int) -> int:
-        """The idle clocks before a beat of a channel's run."""
+        """Return the idle clocks before beat number `beat` of a channel's frame."""
         if self.packet is None or beat == 0:
             return 0
         return self.packet.clock_of(beat) - self.packet.clock_of(beat - 1) - 1
 
     def _clock_of(self, transfer: int) -> int:
-        """When a transfer is taken at the earliest, counted from the first of the first frame."""
+        """Return the earliest clock at which a transfer is taken, if transfer 0 is taken at 0."""
         frames, within = divmod(transfer, self.transfers)
         inner = within * (1 + self.sample_pause) + within // self.block * self.block_pause
         return inner + (frames * self.input_clocks if frames else 0)
@@ -86,7 +90,7 @@ class Timing:
 
     @property
     def cycles_per_frame(self) -> int:
-        """In steady state, with input always offered and output always taken."""
+        """The clocks from frame to frame, if input is always offered and output always taken."""
         in_flight = -(-(self.latency + self.output_clocks) // self.depth)
         return max(self.input_clocks, self.output_clocks, in_flight)
 
@@ -96,16 +100,16 @@ class Timing:
 
     @property
     def rate(self) -> str:
-        plural = "s" * (self.samples_per_clock != 1)
+        plural = "" if self.samples_per_clock == 1 else "s"
         return f"{self.samples_per_clock:.3g} sample{plural} per clock"
 
     @property
     def mean_period(self) -> int:
-        """The shortest period of a source that the core would bear with a large enough FIFO."""
+        """The shortest sample period that the core could keep up with, given a large FIFO."""
         return -(-self.cycles_per_frame // self.transfers)
 
     def fifo_for(self, period: int) -> int:
-        """The transfers that a FIFO must hold for a period of at least `mean_period`."""
+        """Return the FIFO depth that a source with this period (`mean_period` or more) needs."""
         # A backlog starts just before one of the long pauses and peaks just after one.
         ends = [self.block, (self.transfers - 1) // self.block * self.block, self.transfers]
         ends = [end for end in ends if 0 < end <= self.transfers]
@@ -117,12 +121,12 @@ class Timing:
         )
         if wait <= 0:
             return 0
-        # The least depth passes a transfer on every clock, so the FIFO never lowers the rate.
+        # Even the smallest FIFO must pass a transfer on every clock, or it would lower the rate.
         return max((wait + FIFO_CLOCKS) // period, FIFO_CLOCKS) + 1
 
     @property
     def shortest_period(self) -> int:
-        """The least clocks between the transfers of a source that cannot wait."""
+        """The shortest sample period at which the core, with its FIFO, never refuses a transfer."""
         longest = max(self.mean_period, self.input_clocks)
         periods = range(self.mean_period, longest + 1)
         return periods[
@@ -130,15 +134,15 @@ class Timing:
         ]
 
     def single_stall(self, period: int) -> int:
-        """The clocks for which the output may stall once, with no transfer refused."""
+        """Return for how many clocks the output may stall once, before a transfer is refused."""
         return self.depth * period * self.transfers - self.latency - self.output_clocks
 
     def stall_allowance(self, period: int) -> int:
-        """The same, if every frame's output stalls."""
+        """Return for how many clocks the output may stall in every frame, with none refused."""
         return min(self.single_stall(period), period * self.transfers - self.output_clocks)
 
     def sentences(self, period: int | None = None) -> list[str]:
-        """The rule with its numbers, for people. `period` is that of the source, if it is known."""
+        """Describe the timing in words. `period` is the source's sample period, if it is known."""
         item = "sample" if self.lanes == 1 else "transfer"
         beat, first = ("byte", "A frame's first byte") if self.packet else ("word", "y[0]")
         pauses = [
@@ -153,7 +157,11 @@ class Timing:
         shortest = self.shortest_period
         period = period or shortest
         single = self.single_stall(period)
-        once = f" (or once for {single})" * (single > self.stall_allowance(period))
+        once = f" (or once for {single})" if single > self.stall_allowance(period) else ""
+        fifo_full = (
+            f"It is also low while {self.fifo} {item}s wait in the FIFO, where waiting adds to "
+            "the latency."
+        )
         return [
             f"A frame{each} every {counted(self.cycles_per_frame, 'clock')} without stalls: "
             f"{self.rate}.",
@@ -167,11 +175,7 @@ class Timing:
             f"The other {beat}s follow as fast as they are taken"
             f"{', at no more than a word a clock' if gaps else ''}. No further input is needed.",
             f"s_axis_tready is low during a reset{startup}.",
-            *[
-                f"It is also low while {self.fifo} {item}s wait in the FIFO, where waiting adds to "
-                "the latency."
-            ]
-            * bool(self.fifo),
+            *([fifo_full] if self.fifo else []),
             *(f"{held} for {counted(n, 'clock')} {when}." for n, when in pauses if n),
             f"A frame's last {item} waits while {counted(self.depth, 'earlier frame')} "
             f"{'is' if self.depth == 1 else 'are'} not yet out.",

@@ -1,4 +1,8 @@
-"""The matrix families, and the spec language that names them."""
+"""The matrix families, one in each file, and the specs that name them.
+
+`base.Matrix` is what all families share. The families with hardware derive from `code.CodeMatrix`
+(dense ±1 matrices) or `graph.GraphMatrix` (sparse DeVore matrices).
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -18,7 +22,7 @@ from .spec import MatrixSpec, parse_values
 from .ternary_bch import TernaryBch
 from .ternary_hadamard import TernaryHadamard
 
-# `plan` keeps the first of two specs that give one matrix.
+# The order matters: where two specs give the same matrix, `plan` shows the earlier family.
 _CLASSES: list[Any] = [
     Devore,
     CyclicDevore,

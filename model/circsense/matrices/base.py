@@ -1,4 +1,4 @@
-"""What every family shares: truncation, scrambling and exact products."""
+"""`Matrix`, the base of every family: keeping the first columns, scrambling, and exact products."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
@@ -17,7 +17,7 @@ from .spec import MatrixSpec
 if TYPE_CHECKING:
     from .operator import UnitOperator
 
-_EXACT_BITS = 53  # of a whole number in float64
+_EXACT_BITS = 53  # float64 holds every whole number of this many bits exactly.
 
 
 class Matrix(ABC):
@@ -27,7 +27,8 @@ class Matrix(ABC):
         spec: the text it was made from.
         rows, columns: M and N.
         scramble: whether the columns carry the scrambling signs.
-        norm: the Euclidean norm that all columns share. A file's may differ, and this is their rms.
+        norm: the Euclidean norm of each column. The columns of a matrix file may differ in norm,
+            and then this is their root mean square.
         dtype: the type of `dense()`; int8 for every family that has hardware.
     """
 
@@ -38,7 +39,7 @@ class Matrix(ABC):
     dtype: np.dtype[Any] = np.dtype(np.int8)
 
     def __init__(self, spec: MatrixSpec, *, rows: int, available: int, norm: float) -> None:
-        """`available` counts the family's columns, of which the spec may keep fewer."""
+        """`available` is the number of columns in the family. The spec may keep fewer."""
         if spec.columns is None and available > MAX_COLUMNS:
             exponent = available.bit_length() - 1
             count = f"2^{exponent}" if available == 1 << exponent else f"over 2^{exponent}"
@@ -55,31 +56,35 @@ class Matrix(ABC):
         self.scramble = bool(spec.scramble)
         self.polynomials = spec.polynomials
 
-    # A family implements the next four for its first `columns` columns, unscrambled, and may
-    # override the four after them.
+    # A family must implement the next four methods, for its first `columns` columns and without
+    # scrambling. It may also override the four after them.
 
     @abstractmethod
     def _entries(self, indices: NDArray[np.int64]) -> Array:
-        """The chosen columns, M × len(indices)."""
+        """Return the chosen columns as an M × len(indices) array."""
 
     @abstractmethod
     def _product(self, frames: Array) -> Array:
-        """Φ times each row of `frames`. An integer family may only add and subtract floats."""
+        """Return Φ times each row of `frames`.
+
+        The operands are floats. An integer family must keep every partial sum a whole number, so
+        that the result is exact.
+        """
 
     @abstractmethod
     def _adjoint(self, words: Array) -> Array:
-        """Φ* times each row of `words`, under the same rule."""
+        """Return Φ* times each row of `words`, as exactly as `_product`."""
 
     @abstractmethod
     def coherence(self) -> float:
-        """The largest |⟨a, b⟩| of two different unit-norm columns, exactly."""
+        """Return the largest |⟨a, b⟩| of two different columns, each scaled to the norm 1."""
 
     def row_weights(self) -> Array:
-        """The sum of the magnitudes in each row."""
+        """Return the sum of the magnitudes in each row."""
         return np.full(self.rows, self.columns)
 
     def coherence_bound(self) -> tuple[float, str] | None:
-        """The published bound on the coherence and its source, where there is one."""
+        """Return the published bound on the coherence and its source, if there is one."""
         return None
 
     def columns_form_group(self) -> bool:
@@ -88,7 +93,7 @@ class Matrix(ABC):
 
     @classmethod
     def planning_specs(cls, columns: int, max_rows: int) -> Iterator[str]:
-        """The specs that `plan` should weigh: for each size, the first with enough columns."""
+        """Yield the specs for `plan` to try: for each size, the first with enough columns."""
         return iter(())
 
     @property
@@ -115,7 +120,7 @@ class Matrix(ABC):
 
     @property
     def _gains(self) -> tuple[int, int]:
-        """Bounds on the sum of the magnitudes in a row, and in a column, of an integer matrix."""
+        """Bounds on how much Φ and Φ* can enlarge a value: the heaviest row and column."""
         return self.columns, self.rows
 
     def __repr__(self) -> str:
@@ -126,7 +131,7 @@ class Matrix(ABC):
         return scramble_signs(self.columns)
 
     def take(self, indices: ArrayLike) -> Array:
-        """The chosen columns as an M × len(indices) array."""
+        """Return the chosen columns as an M × len(indices) array."""
         chosen = np.atleast_1d(np.asarray(indices, np.int64))
         if chosen.size and not 0 <= chosen.min() <= chosen.max() < self.columns:
             raise InputError(f"column numbers must be from 0 to {self.columns - 1}")
@@ -134,7 +139,7 @@ class Matrix(ABC):
         return entries * self._signs[chosen] if self.scramble else entries
 
     def dense(self) -> Array:
-        """All entries, M × N."""
+        """Return all entries as an M × N array."""
         if self.rows * self.columns > MAX_DENSE_ENTRIES:
             raise InputError(
                 f"{self.rows} × {self.columns} is past the limit of {MAX_DENSE_ENTRIES} stored "
@@ -146,15 +151,15 @@ class Matrix(ABC):
         return entries
 
     def __matmul__(self, x: ArrayLike) -> Array:
-        """Φx, for N values or an N × K array. Integers give exact integers, however large."""
+        """Return Φx, for N values or an N × K array. Integers of any size give exact integers."""
         return self._apply(self._scrambled_product, x, self.columns, self._gains[0])
 
     def adjoint(self, y: ArrayLike) -> Array:
-        """Φ*y, for M values or an M × K array, as exact as the product."""
+        """Return Φ*y, for M values or an M × K array. Integers give exact integers."""
         return self._apply(self._scrambled_adjoint, y, self.rows, self._gains[1])
 
     def operator(self) -> "UnitOperator":
-        """Φ / norm as a SciPy `LinearOperator`, with its adjoint."""
+        """Return Φ / norm as a SciPy `LinearOperator`, with its adjoint."""
         from .operator import UnitOperator
 
         return UnitOperator(self)
@@ -202,7 +207,11 @@ def _holds_integers(values: Array) -> bool:
 
 
 def _exactly(linear: Callable[[Array], Array], batch: Array, gain: int) -> Array:
-    """Apply an integer map, whose gain is at most `gain`, in limbs small enough for float64."""
+    """Apply an integer map exactly, though it computes in float64.
+
+    The map enlarges a value by at most `gain`. Where a result could pass 53 bits, the values are
+    split into their low and high bits, and each part is mapped on its own.
+    """
     largest = max(int(batch.max(initial=0)), -int(batch.min(initial=0)))
     reach = largest * gain
     if reach < 1 << _EXACT_BITS:

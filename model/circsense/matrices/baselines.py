@@ -1,6 +1,7 @@
-"""Seeded random matrices to compare against. Model only.
+"""Seeded random matrices to compare the deterministic ones with. They have no hardware.
 
-They draw from NumPy's `RandomState`, whose stream is frozen, so a seed names one matrix for good.
+They draw from NumPy's `RandomState`, whose stream is frozen, so a seed always gives the same
+matrix.
 """
 
 import math
@@ -31,7 +32,7 @@ def _shape_and_source(spec: MatrixSpec) -> tuple[int, int, np.random.RandomState
 
 
 class _Stored(Matrix):
-    """Independent entries, each column scaled to the norm √M."""
+    """A matrix of independent random entries, with each column scaled to the norm √M."""
 
     required_keys = ("rows", "columns")
     optional_keys = ("seed",)
@@ -104,7 +105,7 @@ class Bernoulli(_Stored):
 
 
 class RandomFourier(PartialFourier):
-    """Distinct rows of the DFT of length `columns`."""
+    """Randomly chosen, distinct rows of the DFT of length `columns`."""
 
     family = "random-fourier"
     required_keys = ("rows", "columns")
@@ -118,7 +119,7 @@ class RandomFourier(PartialFourier):
 
 
 class RandomHadamard(Matrix):
-    """Distinct rows of the smallest Walsh-Hadamard matrix that has `columns` columns."""
+    """Randomly chosen, distinct rows of the smallest Walsh-Hadamard matrix with enough columns."""
 
     family = "random-hadamard"
     required_keys = ("rows", "columns")
@@ -147,7 +148,7 @@ class RandomHadamard(Matrix):
         return self._spectra(words)[:, : self.columns]
 
     def coherence(self) -> float:
-        # The product of two columns is the sum of the column at the XOR of their numbers.
+        # The inner product of columns i and j is the sum of the entries of column i XOR j.
         sums = self._spectra(np.ones((1, self.rows)))[0, 1 : 1 << (self.columns - 1).bit_length()]
         return float(np.abs(sums).max(initial=0)) / self.rows
 

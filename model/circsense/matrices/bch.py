@@ -12,8 +12,11 @@ from .spec import MatrixSpec
 
 
 def root_exponents(m: int, i: int) -> list[int]:
-    """The k for which h(α^k) = 0: the m-bit words whose ones are, around a circle, at least i
-    zeros apart (Theorem 2). A lone one always counts, as in the paper's PN case."""
+    """Return the k for which h(α^k) = 0, by the paper's Theorem 2.
+
+    They are the m-bit words whose ones, written around a circle, have at least i zeros between
+    them. A word with a single one always counts, as in the paper's PN case.
+    """
     words = np.arange((1 << m) - 1)
     spaced = np.ones(len(words), bool)
     for gap in range(1, min(i, m - 1) + 1):
@@ -22,7 +25,7 @@ def root_exponents(m: int, i: int) -> list[int]:
 
 
 def codeword_count(m: int, i: int) -> int:
-    """The number of even-weight codewords, 2^(deg h − 1)."""
+    """Return the number of even-weight codewords, 2^(deg h − 1)."""
     return 1 << (len(root_exponents(m, i)) - 1)
 
 
@@ -40,7 +43,7 @@ class Bch(CodeMatrix):
         super().__init__(spec, m=m, rows=(1 << m) - 1, available=codeword_count(m, self.i))
 
     def _mask_polynomial(self, spec: MatrixSpec) -> int:
-        # 0 is the root of x + 1, and the powers of two are those of poly.
+        # Leave out the roots of the other factors: k = 0 for x + 1, and powers of two for poly.
         exponents = [k for k in root_exponents(self.m, self.i) if k.bit_count() > 1]
         return fields.minimal_polynomial(self.poly, exponents)
 
@@ -50,8 +53,8 @@ class Bch(CodeMatrix):
         return fields.minimal_polynomial(self.poly, root_exponents(self.m, self.i))
 
     def coherence_bound(self) -> tuple[float, str]:
-        # (n − 2d)/n with d = 2^(m−1) − 2^(m−i−1). At i = m the paper's formula gives 0, but that
-        # code is the one of i = m − 1.
+        # The bound is (n − 2d)/n, with the distance d = 2^(m−1) − 2^(m−i−1). For i = m that formula
+        # gives 0, but the code is then the same as for i = m − 1.
         overlap = (1 << max(self.m - self.i, 1)) - 1
         return overlap / self.period, "Amini and Marvasti, Theorem 1 with (14)"
 

@@ -16,16 +16,20 @@ from ..common.errors import InputError
 from .base import Matrix
 from .spec import MatrixSpec
 
-_MAX_KEPT_SIGNS = 1 << 18  # a decoder takes many products, and small ones repay keeping these
+# A decoder takes many products, so a matrix of up to this many columns caches its blocks' signs.
+_MAX_KEPT_SIGNS = 1 << 18
 
 
 class CodeMatrix(Matrix):
-    """Column b·2^m + s has the bits lfsr(mask, b) ⊕ (u rotated down by s), u = lfsr(poly, 1…1).
+    """A matrix of blocks of 2^m columns. Each block is a PN circulant with its rows signed.
 
-    The last column of each block, s = 2^m − 1, is lfsr(mask, b) alone. Entries are 2·bit − 1.
+    Let u be the m-sequence lfsr(poly, 1…1). Column s of block b has the bits of lfsr(mask, b),
+    XORed with u rotated down by s. The block's last column, s = 2^m − 1, is lfsr(mask, b) alone. An
+    entry is 2·bit − 1.
 
-    Both sequences are linear in their seeds, so an entry is −(−1)^(parity(address[s] & bin[t])
-    + parity(b & row_mask[t])): a block is a Walsh-Hadamard matrix, permuted and signed.
+    Both sequences are linear in their seeds. So the bit in row t is parity(address[s] & bin[t]) XOR
+    parity(b & row_mask[t]), and a block is a Walsh-Hadamard matrix with its columns permuted by
+    `address`, and its rows permuted by `bin` and signed. That gives the fast product.
     """
 
     def __init__(self, spec: MatrixSpec, *, m: int, rows: int, available: int) -> None:
@@ -39,10 +43,10 @@ class CodeMatrix(Matrix):
 
     @abstractmethod
     def _mask_polynomial(self, spec: MatrixSpec) -> int:
-        """The feedback polynomial of the sequence that signs the rows of a block."""
+        """Return the feedback polynomial of the sequence that signs the rows of a block."""
 
     def _check_polynomials(self, spec: MatrixSpec) -> None:
-        """Stored polynomials skip galois, so hold them to what NumPy can tell at once."""
+        """Check the polynomials as far as NumPy can. Stored ones have not been through galois."""
         order = degree(self.mask)
         sound = (
             self.poly == spec.values.get("poly", self.poly)
@@ -117,8 +121,9 @@ class CodeMatrix(Matrix):
         return frames.reshape(len(words), self.blocks * size)[:, : self.columns]
 
     def coherence(self) -> float:
-        # The entrywise product of two columns is the codeword at the XOR of their blocks and
-        # addresses, so it is enough to sum each codeword that is such a difference.
+        # The entrywise product of two columns is again a codeword: the one at the XOR of their
+        # block numbers and of their addresses. So it is enough to sum the entries of each codeword
+        # that is such an XOR.
         size = 1 << self.m
         rows = np.zeros(size)
         rows[self._bins] = 1

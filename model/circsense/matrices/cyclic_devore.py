@@ -17,10 +17,15 @@ _STEP_WORK = 1 << 17
 
 
 class CyclicDevore(GraphMatrix):
-    """Column b·ℓ + k is the DeVore column of Q_k, rotated down by b.
+    """A matrix that repeats ℓ DeVore columns, each time rotated down by one more row.
 
-    Q_0 < Q_1 < … are the polynomials of degree d = 2 … r with a₀ = a_(d−1) = 0: the smallest of
-    each class under Q(x) → Q(x + a) + b. There are ℓ = p^(r−1) − 1 `classes`.
+    Column b·ℓ + k is the DeVore column of the polynomial Q_k, rotated down by b. Polynomials that
+    differ only by Q(x) → Q(x + a) + b form a class, and Q_0 < Q_1 < … are the smallest of each
+    class. They have a degree d from 2 to r, and a₀ = a_(d−1) = 0. For r = 2 they are x², 2x², … (p
+    − 1)x².
+
+    Attributes:
+        classes: ℓ = p^(r−1) − 1.
     """
 
     family = "cyclic-devore"
@@ -44,15 +49,17 @@ class CyclicDevore(GraphMatrix):
         return rows, np.ones_like(rows)
 
     def coherence(self) -> float:
-        # Rotating two columns together keeps their product, so one may be in the first block. A
-        # rotation moves each one by either of two numbers of groups, and for each number the
-        # polynomials agree at no more points than their degree: that ceiling ends most searches.
+        # Rotating two columns together keeps their inner product, so one of them can be taken from
+        # the first block. A rotation moves each 1 by g or g + 1 groups of p rows, and for each of
+        # those two moves the polynomials agree at no more points than their degree. That gives a
+        # ceiling on the overlap, and most searches end early by reaching it.
         p, first = self.q, min(self.classes, self.columns)
         ceiling = min(2 * (self._degree(first) + 2), p)
         pair_work = p * self._reach()
         budget = _MAX_COHERENCE_WORK
         if first * first * pair_work > budget:
-            budget //= 16  # only the ceiling can end this search, so give it a short try
+            # The whole search is too long, so try briefly in case it reaches the ceiling.
+            budget //= 16
         side = max(1, math.isqrt(_STEP_WORK // pair_work))
         starts = range((first - 1) // side * side, -1, -side)  # the highest degrees first
         largest = 0
@@ -71,15 +78,15 @@ class CyclicDevore(GraphMatrix):
         return largest / p
 
     def _reach(self) -> int:
-        """By how many different numbers of groups the rotations present can move a one."""
+        """Count the different numbers of groups by which this matrix's rotations can move a 1."""
         return min(self.q, (self.columns - 1) // self.classes // self.q + 2)
 
     def _largest_overlap(self, own: NDArray[np.int64], others: NDArray[np.int64]) -> int:
-        """The most ones that a column of `own` shares with a rotation of one of `others`."""
+        """Return the most ones that a column of `own` shares with a rotated column of `others`."""
         p, first = self.q, min(self.classes, self.columns)
         turns = (self.columns - 1) // first + 1
         groups = (np.arange(p) - np.arange(self._reach())[:, None]) % p
-        # Two ones meet under the rotation that is the distance between them.
+        # Two ones coincide when one column is rotated by the distance between them.
         above = self._nonzeros(others)[0].astype(np.int32)[:, groups]
         distances = self._nonzeros(own)[0].astype(np.int32)[:, None, None] - above
         distances += (distances < 0) * np.int32(self.rows)

@@ -12,7 +12,7 @@ from .spec import MatrixSpec
 
 
 class Devore(GraphMatrix):
-    """Column j has ones at the rows x·q + Q(x), Q being the polynomial j."""
+    """Column j has ones in the rows x·q + Q(x), where Q's coefficients are j's digits in base q."""
 
     family = "devore"
     required_keys = ("q", "r")
@@ -28,7 +28,8 @@ class Devore(GraphMatrix):
         return rows, np.ones_like(rows)
 
     def coherence(self) -> float:
-        # With x^d among the columns, so is every lower polynomial, and some difference has d roots.
+        # If a column has degree d, all lower polynomials are columns too. Some two columns then
+        # differ by a polynomial with d roots, and so share d ones.
         return self._degree(self.columns - 1) / self.q
 
     def coherence_bound(self) -> tuple[float, str]:

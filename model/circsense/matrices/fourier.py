@@ -1,4 +1,4 @@
-"""Matrices made of some rows of the DFT. Model only."""
+"""The base of the matrices that consist of some rows of the DFT. They have no hardware."""
 
 import math
 
@@ -33,7 +33,8 @@ class PartialFourier(Matrix):
         return np.fft.ifft(spectra, norm="forward")[:, : self.columns]
 
     def coherence(self) -> float:
-        # A product depends only on how far apart the columns are, and column 0 is all ones.
+        # An inner product depends only on how far apart the two columns are. So it is enough to
+        # take each with column 0, which is all ones.
         products = self._adjoint(np.ones((1, self.rows)))[0, 1:]
         return float(np.abs(products).max(initial=0)) / self.rows
 

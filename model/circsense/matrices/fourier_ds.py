@@ -1,4 +1,4 @@
-"""Partial Fourier matrices from difference sets, which meet the Welch bound. Model only."""
+"""Partial Fourier matrices from difference sets, which meet the Welch bound (no hardware)."""
 
 import math
 
@@ -13,7 +13,7 @@ from .spec import MatrixSpec
 
 
 def _difference_set(n: int, order: int) -> NDArray[np.int64] | None:
-    """The nonzero `order`-th power residues of a prime n, if they form a difference set."""
+    """Return the nonzero `order`-th power residues of a prime n, if they are a difference set."""
     size, remainder = divmod(n - 1, order)
     if remainder or size < 2 or size * (size - 1) % (n - 1) or not is_prime(n):
         return None

@@ -1,4 +1,4 @@
-"""Frank-Zadoff-Chu chirps. Model only."""
+"""Matrices of Frank-Zadoff-Chu chirps. They have no hardware."""
 
 import math
 

@@ -9,8 +9,10 @@ from .spec import MatrixSpec
 
 
 class Gold(CodeMatrix):
-    """The code matrix whose mask is `poly2`: by default the minimal polynomial of α⁵ where
-    m ≡ 2 mod 4, else of α³."""
+    """The code matrix whose mask is `poly2`.
+
+    By default `poly2` is the minimal polynomial of α⁵ if m ≡ 2 mod 4, and of α³ otherwise.
+    """
 
     family = "gold"
     required_keys = ("m",)

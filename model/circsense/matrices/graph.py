@@ -30,10 +30,10 @@ class GraphMatrix(Matrix):
 
     @abstractmethod
     def _nonzeros(self, indices: NDArray[np.int64]) -> tuple[Array, Array]:
-        """The rows and the signs of the chosen columns' nonzeros, both len(indices) × q."""
+        """Return the rows and the signs of the chosen columns' nonzeros, each len(indices) × q."""
 
     def _graphs(self, polynomials: NDArray[np.int64]) -> Array:
-        """x·q + Q(x) for each polynomial Q (first axis) and each x (second axis)."""
+        """Return the row x·q + Q(x) for each polynomial Q (first axis) and each x (second axis)."""
         add, multiply = fields.tables(self.q)
         x = np.arange(self.q)
         values = np.zeros((len(polynomials), self.q), np.intp)
@@ -42,7 +42,7 @@ class GraphMatrix(Matrix):
         return x * self.q + values
 
     def _degree(self, polynomial: int) -> int:
-        """The degree of a polynomial given as an integer; 0 for every constant."""
+        """Return the degree of a polynomial that is given as an integer. A constant has 0."""
         return next(d for d in range(self.q + 1) if polynomial < self.q ** (d + 1))
 
     @property
@@ -69,7 +69,7 @@ class GraphMatrix(Matrix):
         return self._sparse(np.arange(self.columns))
 
     def _parts(self) -> Iterator[tuple[slice, Any]]:
-        """Runs of columns as sparse arrays: kept between calls if small, else made anew."""
+        """Yield runs of columns as sparse arrays. A small matrix is one run, and is cached."""
         if self.columns * self.q <= _MAX_KEPT_NONZEROS:
             yield slice(None), self._kept
         else:

@@ -14,7 +14,7 @@ from ..common.arrays import Array
 
 
 class UnitOperator(LinearOperator):
-    """A `Matrix` scaled so that its columns have the norm 1, in the rms. It is never formed."""
+    """A `Matrix` divided by its `norm`. It uses the fast products, and stores no entries."""
 
     def __init__(self, matrix: Any) -> None:
         super().__init__(np.result_type(matrix.dtype, np.float64), matrix.shape)
@@ -34,7 +34,7 @@ class UnitOperator(LinearOperator):
         return _Adjoint(self)
 
     def apply_columns(self, cols: ArrayLike) -> LinearOperator:
-        """The operator of the chosen columns."""
+        """Return the operator that has only the chosen columns."""
         return aslinearoperator(self.matrix.take(cols) / self.matrix.norm)
 
 
@@ -69,5 +69,5 @@ class _Gram(LinearOperator):
         return self
 
     def eigs(self, neigs: int = 1, niter: int | None = None, tol: float = 0, **_: Any) -> Array:
-        """The largest eigenvalues, descending. ISTA takes its step from the first."""
+        """Return the largest eigenvalues, descending. ISTA takes its step size from the first."""
         return np.sort(eigsh(self, neigs, maxiter=niter, tol=tol, return_eigenvectors=False))[::-1]

@@ -1,4 +1,4 @@
-"""What a user asked for: a parsed spec and its options, with the checks that families share."""
+"""Parsing a spec such as "kasami:m=8", and checking the values in it."""
 
 import re
 from collections.abc import Callable, Collection, Mapping
@@ -11,9 +11,14 @@ _NUMBER = re.compile(r"-?(0[xX][0-9a-fA-F]{1,30}|0[bB][01]{1,64}|[0-9]{1,30})")
 
 @dataclass
 class MatrixSpec:
-    """The argument of every family's constructor.
+    """A parsed spec with its options. Every family's constructor takes one.
 
-    `polynomials` starts empty, or holds those of a stored design, which spares importing galois.
+    Attributes:
+        text: the spec as written, without spaces.
+        values: its `key=value` pairs.
+        columns: how many columns to keep, or None for all.
+        polynomials: those that the matrix uses, by name. A stored design supplies them, which saves
+            importing galois; otherwise the family fills them in.
     """
 
     text: str
@@ -23,9 +28,11 @@ class MatrixSpec:
     polynomials: dict[str, int] = field(default_factory=dict)
 
     def integer(self, key: str, low: int, high: int, default: int | None = None) -> int:
+        """Return the value of `key`, which must lie from `low` to `high`."""
         return require_range(key, self.values.get(key, default), low, high)
 
     def among(self, key: str, valid: Collection[int], kind: str) -> int:
+        """Return the value of `key`, which must be in `valid`. `kind` describes those values."""
         value = self.values[key]
         if value not in valid:
             cause = "is past the size limit" if value > max(valid) + 5 else f"is not {kind}"
@@ -36,6 +43,7 @@ class MatrixSpec:
         return value
 
     def polynomial(self, name: str, compute: Callable[[], int]) -> int:
+        """Return the polynomial `name`, computing it unless it is known already."""
         if name not in self.polynomials:
             self.polynomials[name] = compute()
         return self.polynomials[name]

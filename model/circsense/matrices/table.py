@@ -1,4 +1,4 @@
-"""A matrix that is given by its entries."""
+"""A matrix that is given by its entries, as from a file."""
 
 import hashlib
 import math
@@ -17,7 +17,7 @@ _MAX_COHERENCE_WORK = 1 << 37
 
 
 class TableMatrix(Matrix):
-    """Any whole numbers. Its columns may differ in norm: `norm` is their root mean square.
+    """A matrix of any whole numbers. Its columns' norms may differ; `norm` is their rms.
 
     Attributes:
         table: all the entries that were given, unscrambled, and with any columns past `columns`.
@@ -48,7 +48,7 @@ class TableMatrix(Matrix):
         return words @ self._kept
 
     def coherence(self) -> float:
-        """A zero column counts as 1: its sample is never measured, so nothing is guaranteed."""
+        """Return the coherence. It is 1 if a column is zero, as that sample is never measured."""
         if not self._squares.all():
             return 1.0
         if self.rows * self.columns**2 > _MAX_COHERENCE_WORK:
@@ -83,7 +83,7 @@ class TableMatrix(Matrix):
 
     @cached_property
     def digest(self) -> str:
-        """Identifies `table`, whichever file and type it came in."""
+        """A hash of `table` that does not depend on the file or the type that it came in."""
         entries = np.ascontiguousarray(self.table, "<i8").tobytes()
         return hashlib.sha256(f"{self.rows} rows:".encode() + entries).hexdigest()
 
@@ -99,10 +99,10 @@ class TableMatrix(Matrix):
 
     @property
     def rom_steps(self) -> int:
-        """The entries of a column in the ROM."""
+        """The number of entries that the ROM stores for each column."""
         return self.column_weight if self.rom_lists_rows else self.rows
 
     @property
     def fits_rom(self) -> bool:
-        entry_bits = 2 + self.rows.bit_length() * self.rom_lists_rows
+        entry_bits = 2 + (self.rows.bit_length() if self.rom_lists_rows else 0)
         return self.largest <= 1 and self.rom_steps * self.columns * entry_bits <= MAX_ROM_BITS

@@ -15,8 +15,11 @@ _MERSENNE_PRIMES = [p for p in PRIMES if p & (p + 1) == 0]
 
 
 class TernaryBch(GraphMatrix):
-    """Column Q·S + s is DeVore column Q with its x-th one signed by entry (x, s) of `code`, the
-    p × S matrix `bch`."""
+    """Each DeVore column appears S times, with the signs of each column of a p × S BCH matrix.
+
+    Column Q·S + s is DeVore column Q with its x-th one signed by entry (x, s) of that matrix,
+    `code`.
+    """
 
     family = "ternary-bch"
     required_keys = ("p", "r", "i")
@@ -37,7 +40,8 @@ class TernaryBch(GraphMatrix):
         return self._graphs(polynomials), self.code.take(s).T
 
     def coherence(self) -> float:
-        # Equal signs on two polynomials meet DeVore's figure; one polynomial meets the code's.
+        # The worst pair is either two polynomials with the same signs, which have DeVore's
+        # coherence, or one polynomial with two sets of signs, which have the code's.
         overlap = self._degree((self.columns - 1) // self.code.columns)
         return max(overlap / self.q, self.code.coherence())
 

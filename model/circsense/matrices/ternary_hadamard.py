@@ -31,7 +31,8 @@ class TernaryHadamard(GraphMatrix):
         return self._graphs(polynomials), hadamard_entries(s, np.arange(self.q))
 
     def coherence(self) -> float:
-        # Copies of one polynomial are orthogonal, and the unsigned copies meet DeVore's figure.
+        # Two signed copies of one polynomial are orthogonal. So the worst pair is two polynomials
+        # with the same signs, which have DeVore's coherence.
         return self._degree((self.columns - 1) // self.q) / self.q
 
     def coherence_bound(self) -> tuple[float, str]:

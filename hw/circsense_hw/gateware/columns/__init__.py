@@ -1,7 +1,7 @@
-"""Generators that make a matrix's entries in hardware, column by column. Only that of a matrix
-file stores them.
+"""Generators that make a matrix's entries in hardware, column by column.
 
-Each starts at column 0 after a reset; an engine resets it again at the end of every frame.
+They compute the entries, except that a matrix file is read from a ROM. Each starts at column 0
+after a reset, and its engine resets it again at the end of every frame.
 """
 
 from amaranth.lib.wiring import Component
@@ -18,9 +18,15 @@ from .stored import StoredEntries
 
 
 def whole_columns(matrix: Matrix) -> Component:
-    """A column a step: `bits` is 1 where the entry is 1. The rest are −1 if `bipolar`, else 0.
+    """Return a generator that gives a whole column at once.
 
-    The attribute `first` lists the bits of column 0.
+    Members:
+        step: go to the next column.
+        bits: 1 in each row whose entry is 1.
+
+    Attributes:
+        bipolar: whether the other entries are −1. If not, they are 0.
+        first: the bits of column 0, as a list.
     """
     if isinstance(matrix, CodeMatrix):
         return CodeColumns(matrix)
@@ -29,6 +35,7 @@ def whole_columns(matrix: Matrix) -> Component:
 
 
 def single_entries(matrix: Matrix) -> Entries:
+    """Return a generator that gives one nonzero at a time."""
     if isinstance(matrix, CodeMatrix):
         return CodeEntries(matrix)
     if isinstance(matrix, TableMatrix):

@@ -12,7 +12,7 @@ from .entries import Entries
 
 
 class CodeColumns(Component):
-    """A shift register of signs, fed by an LFSR.
+    """Gives a whole column at once, from a shift register that an LFSR feeds.
 
     Members:
         step: go to the next column.
@@ -52,7 +52,7 @@ class CodeColumns(Component):
 
 
 class CodeEntries(Entries):
-    """Two LFSRs that run down a column."""
+    """Gives a column's entries one at a time, as the XOR of two LFSRs: the PN and the mask."""
 
     def __init__(self, matrix: CodeMatrix) -> None:
         self._matrix = matrix

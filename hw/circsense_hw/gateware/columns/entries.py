@@ -1,4 +1,4 @@
-"""What a generator of single entries has to provide."""
+"""`Entries`, the interface of the generators that the `serial` engine uses."""
 
 from amaranth.lib.wiring import Component, In, Out
 
@@ -13,7 +13,7 @@ class Entries(Component):
     Members:
         step: go to the next nonzero.
         row, negative: its row, and whether it is −1.
-        present: it is not a zero that a ROM holds for padding.
+        present: it really is a nonzero. A ROM pads its shorter columns with zeros.
         last: it is its column's last.
         advance: the next column follows this one. While it is low the column is repeated.
     """

@@ -17,10 +17,11 @@ from .walks import CyclicWalk, PolynomialWalk, Walk
 
 
 class _Polynomials:
-    """Adds the walk and the signs of a matrix to a module.
+    """Adds to a module the generators that step through a matrix's polynomials and signs.
 
     Attributes:
-        moves: the next column has another polynomial, not only other signs.
+        moves: the next column has another polynomial. In a ternary matrix, several columns in a row
+            have the same polynomial and differ only in their signs.
         negative: for each x, whether this column's nonzero is −1.
     """
 
@@ -44,14 +45,14 @@ class _Polynomials:
         return int(element // self.p**k % self.p)
 
     def number(self, digits: list[Value]) -> Value:
-        """A field element as an integer, from its base-p digits."""
+        """Return a field element as an integer, given its base-p digits."""
         if self.p == 2:
             return Cat(digits)
         return sum((times(digit, self.p**k) for k, digit in enumerate(digits) if k), digits[0])
 
 
 class GraphLanes(Component):
-    """All q nonzeros of a column at once.
+    """Gives all q nonzeros of a column at once, from a register for each value Q(x).
 
     Members:
         step: go to the next column.
@@ -100,9 +101,10 @@ class GraphLanes(Component):
 
 
 class CyclicColumns(Component):
-    """The p² entries of a cyclic DeVore column at once, with the members of `whole_columns`.
+    """Gives all p² entries of a cyclic DeVore column at once; see `whole_columns`.
 
-    It rotates the p values of Q, a few bits each, so that the accumulators can stand still.
+    It rotates the p values of Q, which have a few bits each. Rotating the accumulators instead
+    would cost a multiplexer on every bit of every sum.
     """
 
     bipolar = False
@@ -131,7 +133,7 @@ class CyclicColumns(Component):
 
 
 class GraphEntries(Entries):
-    """Q(x) for one x at a time, from a ring of the q values and one modular adder."""
+    """Gives Q(x) for one x at a time. The q values circulate past one modular adder."""
 
     def __init__(self, matrix: GraphMatrix) -> None:
         self._matrix = matrix
@@ -166,7 +168,7 @@ class GraphEntries(Entries):
         return m
 
     def _rotated_group(self, m: Module, walk: Walk, value: Value) -> Value:
-        """The first row of the group that this nonzero of a cyclic matrix is in."""
+        """Return the first row of the group that holds this nonzero of a cyclic matrix."""
         p = self._matrix.q
         own = Signal.like(self.row, name="own_group")
         following = Signal(own.shape(), init=p)
@@ -180,7 +182,7 @@ class GraphEntries(Entries):
 
 
 def _add_modulo(a: Value, b: Value, p: int) -> Value:
-    """(a + b) mod p, for a sum below 2p."""
+    """Return (a + b) mod p, for a sum below 2p."""
     total = a + b
     reduced = total - p
     return Mux(reduced[-1], total, reduced)[: index_bits(p)]

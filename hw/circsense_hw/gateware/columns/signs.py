@@ -13,7 +13,7 @@ from .codes import CodeColumns
 
 
 class HadamardColumns(Component):
-    """The columns of the q × q Walsh-Hadamard matrix, with the members of `CodeColumns`."""
+    """Gives the columns of the q × q Walsh-Hadamard matrix. Its members are `CodeColumns`'s."""
 
     def __init__(self, q: int) -> None:
         super().__init__({"step": In(1), "bits": Out(q), "last": Out(1)})
@@ -30,7 +30,7 @@ class HadamardColumns(Component):
 
 
 def sign_columns(matrix: GraphMatrix) -> tuple[Component | None, int]:
-    """The generator of the signs that each polynomial goes through, and how many there are."""
+    """Return the generator of a matrix's signs (None if it has none), and its number of columns."""
     if isinstance(matrix, TernaryHadamard):
         return HadamardColumns(matrix.q), matrix.q
     if isinstance(matrix, TernaryBch):

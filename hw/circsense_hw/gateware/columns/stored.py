@@ -12,9 +12,10 @@ from .entries import Entries
 
 
 class StoredEntries(Entries):
-    """Reads `matrix.rom_steps` entries of each column: all of them, or its nonzeros and their rows.
+    """Reads `matrix.rom_steps` entries of each column from a ROM.
 
-    A field that is the same in every entry is not stored.
+    The ROM holds either all entries, or only the nonzeros and their rows, whichever is smaller. A
+    field that is the same in every entry is not stored.
     """
 
     def __init__(self, matrix: TableMatrix) -> None:
@@ -43,7 +44,7 @@ class StoredEntries(Entries):
                 table |= values.ravel().astype(np.int64) << len(Cat(stored))
                 stored.append(signal)
         if stored:
-            # The ROM runs a clock ahead, and goes to a column's start between two columns.
+            # The ROM is read a clock ahead. Between two columns it waits at the start of the next.
             start = Signal(range(len(table) + 1))
             ahead = Signal.like(start, reset_less=True)
             address = Mux(self.step, ahead, start)

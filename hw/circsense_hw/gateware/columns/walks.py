@@ -1,7 +1,8 @@
-"""The order of polynomials in the DeVore families, as finite differences.
+"""Stepping through the polynomials of a DeVore matrix by finite differences, with no multiplier.
 
-A polynomial's number is counted in base p. Going to the next adds 1 modulo p to every digit up to
-the one that stops the carry, so Q changes by one of a few constant polynomials: no multiplier.
+A polynomial's coefficients are the base-p digits of its number. Counting up adds 1 modulo p to each
+digit up to the one that stops the carry. So Q always changes by one of a few fixed polynomials: by
+1 if there is no carry, by 1 + x if there is one, and so on.
 """
 
 from amaranth import Cat, Const, Module, ResetInserter, Value
@@ -19,7 +20,7 @@ def _digit_count(largest: int, p: int) -> int:
 
 
 def _odometer(m: Module, digits: list[Counter], step: Value) -> list[Value]:
-    """Chain the digits. Returns the carry into each, and out of the last."""
+    """Chain counters as the digits of a number. Return the carry into each, and out of the last."""
     carries = [Const(1, 1)]
     for digit in digits:
         m.d.comb += digit.step.eq(step & carries[-1])
@@ -45,7 +46,7 @@ class Walk(Component):
 
 
 class PolynomialWalk(Walk):
-    """The first `count` polynomials over GF(q), in order."""
+    """Steps through the first `count` polynomials over GF(q), in order."""
 
     def __init__(self, q: int, count: int) -> None:
         self._p, exponent = fields.PRIME_POWERS[q]
@@ -73,10 +74,10 @@ class PolynomialWalk(Walk):
 
 
 class CyclicWalk(Walk):
-    """Q_k + b modulo p, for column b·ℓ + k of a cyclic DeVore matrix.
+    """Steps through Q_k + b modulo p, for the columns b·ℓ + k of a cyclic DeVore matrix.
 
-    The digits count k + 1. The top nonzero one, in place t, multiplies x^(t+2); one in a lower
-    place i multiplies x^(i+1).
+    Its digits count k + 1 in base p, and are the coefficients of Q_k. If the highest nonzero digit
+    is in place t, it multiplies x^(t+2). A digit in a lower place i multiplies x^(i+1).
 
     Members, besides those of `Walk`:
         turn: k = ℓ − 1, so the next step rotates the matrix by one row.
@@ -90,7 +91,9 @@ class CyclicWalk(Walk):
         def values(*powers: int) -> list[int]:
             return [sum(x**power for power in powers) % p for x in range(p)]
 
-        # In the order of the conditions in `elaborate`.
+        # There are three cases for the digit c that stops the carry: it is the highest nonzero
+        # digit, it is below that digit, or it becomes the highest. The last difference starts the
+        # next block. `elaborate` lists its conditions in the same order.
         differences = []
         for c in range(self._places):
             differences.append(values(*range(1, c + 1), c + 2))

@@ -1,4 +1,4 @@
-"""One engine for each architecture, and a second for `walsh` with lanes."""
+"""The engines, which do each architecture's arithmetic. `base.py` states what an engine must do."""
 
 from amaranth import Shape
 

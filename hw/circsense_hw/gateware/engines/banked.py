@@ -16,14 +16,15 @@ from .base import Engine
 
 
 class Bank(Component):
-    """A RAM whose words can be read, changed and written back on every clock.
+    """A RAM of sums in which one word can be read, changed and written back on every clock.
 
-    Without `forwarding`, two consecutive clocks must not change the same word.
+    With `forwarding`, a word that was written on the clock before is taken from a bypass register.
+    Without it, two consecutive clocks must not change the same word.
 
     Members:
-        address: the word to change on the next clock.
-        old: its value, on that clock, with the write just before it forwarded.
-        write, new: replace it.
+        address: the word that is to be changed on the next clock.
+        old: on that next clock, the word's value.
+        write, new: on that next clock, whether to replace it, and with what.
     """
 
     def __init__(self, width: int, depth: int, *, forwarding: bool) -> None:
@@ -50,16 +51,18 @@ class Bank(Component):
 
 
 class Banked(Engine):
-    """q adders for q² rows, and a sample on nearly every clock.
+    """Adds each sample to its q rows at once, using q RAM banks with an adder each.
 
-    Bank x holds the rows of group x and is addressed by Q(x). After a frame, and after a reset, a
-    sweep of q clocks copies all banks to the result buffer and clears them.
+    A DeVore column has one nonzero in each group of q rows. Bank x holds group x, and is addressed
+    by Q(x). After a frame, and after a reset, a sweep of q clocks copies all banks to the result
+    buffer and clears them.
 
-    The cyclic matrix is rotated by b rows in block b, so there bank x holds the rows xp + b …
-    xp + b + p − 1, each at its number modulo p. One clock after each block passes the word at
-    b mod p from every bank to the one before it.
+    In the cyclic matrix, block b is rotated down by b rows. So during that block, bank x holds the
+    rows xp + b … xp + b + p − 1, each at its number modulo p. After each block, one extra clock
+    moves the word at address b mod p from every bank to the bank before it.
 
-    Each channel has its own q words in every bank, and a sweep or a move takes a clock for each.
+    Each channel has its own q words in every bank. A sweep or a move takes a clock for each
+    channel.
     """
 
     def __init__(self, design: Design, sample_shape: Shape) -> None:
@@ -67,7 +70,7 @@ class Banked(Engine):
         assert isinstance(design.matrix, GraphMatrix)
         self._matrix, q = design.matrix, design.matrix.q
         self._size = ((design.channels - 1) << index_bits(q)) + q
-        # Read-out follows the sweep, a word behind the last of channel 0.
+        # Reading starts while the sweep still runs, once it has copied channel 0's last word.
         self.delay = 3 + (q - 1) * (design.channels - 1)
 
     def elaborate(self, platform: object) -> Module:
@@ -75,7 +78,7 @@ class Banked(Engine):
         matrix, intake, q = self._matrix, self.intake, self._matrix.q
         ended = named(m, intake.take & intake.last, "ended")
         lanes = GraphLanes(matrix)
-        shared = Counter(q)  # the address of a move or of the sweep
+        shared = Counter(q)  # It gives all banks one address, for a move or the sweep.
         m.submodules.lanes = ResetInserter(ended)(lanes)
         m.submodules.shared = ResetInserter(ended)(shared)
         channel, all_channels = Const(0, 1), Const(1, 1)
@@ -85,7 +88,7 @@ class Banked(Engine):
 
         sweeping = Signal(init=1)
         moving = Signal()
-        keeping = Signal()  # a frame has ended since the reset
+        keeping = Signal()  # A frame has ended since the reset.
         swept = sweeping & shared.last & all_channels
         m.d.sync += [sweeping.eq(ended | sweeping & ~swept), keeping.eq(keeping | ended)]
         turns = 0
@@ -102,7 +105,7 @@ class Banked(Engine):
         write = delayed(m, intake.take | self.busy, "write")
         clear, move = delayed(m, sweeping, "clear"), delayed(m, moving, "move")
         negative = delayed(m, lanes.negative, "negative")
-        # Channels take turns, so with several no word is changed twice running.
+        # Several channels take turns, so they never change one word on consecutive clocks.
         banks = [
             Bank(self.width, self._size, forwarding=self.design.channels == 1) for _ in range(q)
         ]
@@ -121,16 +124,21 @@ class Banked(Engine):
             results.write.eq(clear),
             results.write_address.eq(delayed(m, Cat(shared.value, channel), "swept_address")),
             results.write_data.eq(Cat(bank.old for bank in banks)),
-            # The sweep after a reset leaves no frame.
+            # The sweep after a reset only clears the banks, and gives no frame.
             results.written.eq(delayed(m, swept & keeping, "swept", reset=True)),
             self.word.eq(self._read_out(m, results, q, turns)),
         ]
         return m
 
     def _read_out(self, m: Module, results: Results, q: int, turns: int) -> Value:
-        """Row t is at address t mod q of bank (t − turns) div q, both taken round the ring."""
+        """Return the word that `fetch` reads, after the cyclic matrix's `turns` rotations.
+
+        Row t is at address t mod q of bank ((t − turns) mod q²) div q.
+        """
         address = counter(m, "address", q, self.fetch.read)
-        bank = Signal(q, init=1 << (-1 - turns) % (q * q) // q)  # one-hot, that of the last row
+        # The bank is one-hot. It starts as that of the last row, and moves on before row 0 if it
+        # must.
+        bank = Signal(q, init=1 << (-1 - turns) % (q * q) // q)
         with m.If(self.fetch.read & (address.value == turns % q)):
             m.d.sync += bank.eq(bank.rotate_left(1))
         m.d.comb += results.read_address.eq(Cat(address.value, self.fetch.channel))

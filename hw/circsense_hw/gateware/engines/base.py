@@ -1,4 +1,4 @@
-"""What an architecture has to provide."""
+"""`Engine`, the interface between an architecture's arithmetic and the rest of a core."""
 
 from amaranth import Module, Shape, Value
 from amaranth.lib.wiring import Component, In, Out
@@ -11,18 +11,25 @@ from ..stages.flow import fetching, taking
 
 
 class Engine(Component):
-    """The arithmetic of an architecture. It has no handshake: `Flow` makes sure it never stalls.
+    """Adds up the samples of each frame, and holds the sums until they are read.
 
-    Sums are formed modulo 2^`design.exact_bits`. Every y fits, so wrapping on the way is harmless.
+    An engine has no handshake. `Flow` lets a frame end only when there is room for its result, and
+    starts to read that result `delay` clocks later, so an engine never has to stall.
+
+    Sums are formed modulo 2^`design.exact_bits`. Every final sum fits, so an overflow on the way
+    does no harm.
 
     Members:
-        intake, fetch: see `taking` and `fetching`.
-        samples: one for each lane, from the clock after a take until the clock of the next.
-        busy: nothing may be taken. It comes from registers.
-        word: the word fetched, from the clock after a read until the clock of the next.
+        intake: says when a transfer is taken; see `taking`.
+        samples: that transfer's sample for each lane. They appear on the next clock, and stay until
+            another transfer is taken.
+        busy: the engine cannot take a transfer on this clock. It must come from registers.
+        fetch: says when a word is read; see `fetching`.
+        word: the word that was read. It must appear on the next clock, and stay until another is
+            read.
 
     Attributes:
-        delay: the clocks, at least 2, from a frame's last take to its first read.
+        delay: the clocks from a frame's last transfer to its first read. It is at least 2.
     """
 
     delay: int
@@ -41,11 +48,11 @@ class Engine(Component):
         )
 
     def widened(self, value: Value, *, invert: Value | None = None) -> Value:
-        """`value` in the width of a sum, with every bit flipped while `invert` is high."""
+        """Extend `value` to the width of a sum, and flip every bit while `invert` is high."""
         return extended(value if invert is None else value ^ invert.as_signed(), self.width)
 
     def results(self, m: Module, *, size: int, lanes: int = 1) -> Results:
-        """Add the buffer that `fetch` reads from, with `lanes` words side by side."""
+        """Add the buffer of finished frames that `fetch` reads, `lanes` words wide."""
         slots, fetch = self.design.timing.depth, self.fetch
         m.submodules.results = results = Results(lanes * self.width, size=size, slots=slots)
         m.d.comb += [results.read.eq(fetch.read), results.fetched.eq(fetch.read & fetch.last)]

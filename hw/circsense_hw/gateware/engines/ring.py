@@ -8,15 +8,16 @@ from .base import Engine
 
 
 class Ring(Engine):
-    """M adders, a sample on every clock, and no RAM.
+    """Adds each sample to all of its rows at once, using M accumulators and no RAM.
 
-    A column generator enables the accumulators whose entry is 1. For ±1 entries
-    y = 2·(that sum) − Σx, so nothing subtracts but the read-out. A shadow register takes the sums
-    at the end of a frame and shifts them out while the next frame runs.
+    A column generator enables the accumulators whose entry is 1. If the other entries are −1, then
+    y = 2·(that sum) − Σx, so only the read-out has to subtract. At the end of a frame, a shadow
+    register takes the sums, and shifts them out while the next frame runs.
 
-    The accumulators are cleared on the clock that a frame's first sample may need, so that sample
-    is set aside and added in during the read-out. A bit then costs an adder's LUT and the shadow's,
-    and the rest is the flip-flop's own enable and reset.
+    The accumulators are cleared on the clock on which the next frame's first sample may arrive. So
+    that sample is set aside, and is added during the read-out. This way an accumulator needs only
+    its flip-flops' own enable and reset, and each bit costs one LUT for the adder and one for the
+    shadow.
     """
 
     delay = 2
@@ -29,14 +30,15 @@ class Ring(Engine):
         m.submodules.column = ResetInserter(ended)(column)
         m.d.comb += column.step.eq(take)
 
-        # High while the accumulators hold a finished frame; the first read comes on that clock.
+        # This is high while the accumulators hold a finished frame. The first read is made then.
         fresh = Signal(init=1)
         closing = delayed(m, ended, "closing", reset=True)
-        opening = Signal(init=1)  # the next sample is a frame's first
+        opening = Signal(init=1)  # The next sample is a frame's first.
         m.d.sync += [fresh.eq(closing), opening.eq(Mux(take, last, opening))]
         first = held(m, self.samples[0], delayed(m, take & opening, "opened"), "first")
 
-        # The last enable is for the sum of all samples. Clearing needs the enable too.
+        # The extra enable at the end is for the sum of all samples. A flip-flop is cleared only
+        # while it is enabled, so clearing raises every enable.
         wanted = Cat(column.bits, 1)
         adding = Mux(take & ~opening, wanted, 0)
         clearing = closing.replicate(len(wanted))
@@ -50,8 +52,8 @@ class Ring(Engine):
                 m.d.sync += total.eq(Mux(fresh, 0, total + sample))
             return total
 
-        # Doubling the sums of a ±1 matrix pushes their top bit out.
-        width = max(1, self.width - column.bipolar)
+        # The sums of a ±1 matrix are doubled, which drops their top bit, so it is not kept.
+        width = max(1, self.width - 1) if column.bipolar else self.width
         sums = [accumulator(f"sum{t}", enable, width) for t, enable in enumerate(enables[:-1])]
         shadow = [Signal(width, name=f"shadow{t}", reset_less=True) for t in range(len(sums))]
         with m.If(fetch.read):

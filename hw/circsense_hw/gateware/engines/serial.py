@@ -13,16 +13,19 @@ from .base import Engine
 
 
 class Serial(Engine):
-    """Adds a sample into a RAM of sums, one nonzero of its column on each clock.
+    """Adds a sample into a RAM of sums, for one nonzero of its column on each clock.
 
     An idle clock follows every column, so no word is read while it is being written. After a frame,
-    and after a reset, a sweep copies the sums to the result buffer and clears them. Each channel
-    has M consecutive words in both RAMs, and goes through the same column in turn.
+    and after a reset, a sweep copies the sums to the result buffer and clears them.
+
+    Each channel has M consecutive words in both RAMs. The channels go through the same column in
+    turn.
     """
 
     def __init__(self, design: Design, sample_shape: Shape) -> None:
         super().__init__(design, sample_shape)
-        # The column, the idle clock and three stages; read-out then follows the sweep.
+        # The last column, the idle clock and the pipeline come first. Reading then starts just
+        # behind the sweep.
         self.delay = serial_steps(design.matrix) + 5
         self._size = design.matrix.rows * design.channels
 
@@ -30,8 +33,8 @@ class Serial(Engine):
         m = Module()
         take = self.intake.take
         running = Signal()
-        closing = Signal()  # the sample last taken ends a frame
-        idling = Signal()  # the clock between the last column and the sweep
+        closing = Signal()  # The sample that was taken last ends a frame.
+        idling = Signal()  # This is the clock between the last column and the sweep.
         sweeping = Signal(init=1)
         entry = single_entries(self.design.matrix)
         m.submodules.entry = ResetInserter(idling)(entry)
@@ -57,7 +60,8 @@ class Serial(Engine):
         depth = serial_words(self.design.matrix, self.design.channels)
         write, read = ram(m, "sums", self.width, depth)
         total = add_with_carry(read.data, term, delayed(m, negative, "carry"))
-        swept = sweeping & sweep.last & closing  # the sweep after a reset leaves no frame
+        # The sweep after a reset only clears the sums, and gives no frame.
+        swept = sweeping & sweep.last & closing
         results = self.results(m, size=depth)
         m.d.comb += [
             read.addr.eq(address),
@@ -74,7 +78,7 @@ class Serial(Engine):
         return m
 
     def _first_row(self, m: Module, entry: Entries, sweeping: Value) -> Value:
-        """Where the sums of the last sample's channel begin; 0 in a sweep."""
+        """Return the address of row 0 of the current sample's channel. It is 0 during a sweep."""
         first = Signal(range(self._size), name="first_row", reset_less=True)
         with m.If(self.intake.take):
             m.d.sync += entry.advance.eq(self.intake.last_channel)

@@ -13,7 +13,7 @@ from .walsh_blocks import BlockEngine
 
 
 class Walsh(BlockEngine):
-    """2m + 1 adders for 2^m − 1 rows, and a sample on every clock."""
+    """Takes a sample on every clock, with 2m + 1 adders for 2^m − 1 rows."""
 
     def __init__(self, design: Design, sample_shape: Shape) -> None:
         super().__init__(design, sample_shape)
@@ -56,13 +56,14 @@ class Walsh(BlockEngine):
         ]
 
     def _accumulate(self, m: Module) -> None:
-        """Three stages: fetch the bin's sum so far, sign the new term, add and store."""
+        """Add each bin to its sum in three stages: fetch the sum, sign the bin, add and store."""
         matrix, spectrum = self.matrix, self._transform.o
         bins = counter(m, "bin", self._size, spectrum.valid)
         results = self.results(m, size=self._size)
         valid = twice_delayed(m, spectrum.valid, "valid", reset=True)
         address = twice_delayed(m, bins.value, "bin")
-        # A bit of 1 is the entry +1, but the transform gives it the sign −1.
+        # A bit of 1 means the entry +1, but the transform gives it the sign −1, so the default is
+        # to negate.
         negate, so_far, final = Const(1, 1), Const(0, self.width), Const(1, 1)
         if matrix.blocks > 1:
             block = counter(m, "block", matrix.blocks, spectrum.valid & bins.last)

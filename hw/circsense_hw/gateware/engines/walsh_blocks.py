@@ -1,4 +1,4 @@
-"""What the `walsh` engines share: a code matrix as a run of Walsh-Hadamard blocks."""
+"""What the two `walsh` engines share: they treat a code matrix as Walsh-Hadamard blocks."""
 
 from amaranth import Module, Mux, Shape, Signal, Value
 
@@ -12,16 +12,20 @@ from .base import Engine
 
 
 class BlockEngine(Engine):
-    """A block of the matrix is a Walsh-Hadamard matrix with its columns permuted and its rows
-    permuted and signed. So each block of samples is reordered in a RAM, transformed, and added with
-    its signs into a RAM of bins. An LFSR reads the bins out in the order of the rows.
+    """The base of the engines that do a fast transform of each block of samples.
 
-    The reordering also parts the channels, which then go through one transform in turn.
+    A block of the matrix is a Walsh-Hadamard matrix with its columns permuted, and its rows
+    permuted and signed. So each block of samples is reordered in a RAM and transformed. Each output
+    of the transform, a *bin*, is signed and added to that bin's sum in another RAM. An LFSR reads
+    the sums out in the order of the rows.
+
+    The reordering also separates the channels, which then go through the one transform in turn.
 
     Attributes:
         steps: the clocks that one channel's block takes.
-        padding: the clocks of zeros that fill a short last block.
-        lag: the clocks by which read-out must wait, so as not to overtake the later channels.
+        padding: the clocks of zeros that fill up a short last block.
+        lag: the clocks for which the read-out waits, so that it does not overtake the transform of
+            the later channels.
     """
 
     def __init__(self, design: Design, sample_shape: Shape) -> None:
@@ -34,7 +38,7 @@ class BlockEngine(Engine):
         self.lag = (design.channels - 1) * max(0, self.steps - design.matrix.rows)
 
     def padded(self, m: Module) -> tuple[list[Value], Value]:
-        """The samples, with the padding after a frame, and when they are valid."""
+        """Return the samples, followed by zeros to fill a frame's last block, and their valid."""
         take, samples = self.intake.take, list(self.samples)
         if not self.padding:
             return samples, delayed(m, take, "taken", reset=True)
@@ -45,7 +49,7 @@ class BlockEngine(Engine):
         return samples, delayed(m, take | self.busy, "taken", reset=True)
 
     def mask_taps(self, block_bits: int) -> list[int]:
-        """For each bin, the bits of a block's number whose XOR is the mask's bit in its row."""
+        """Return, for each bin, which bits of a block's number XOR to the sign of that bin."""
         matrix, table = self.matrix, [0] * (1 << self.matrix.m)
         for bin_, taps in zip(
             seed_taps(matrix.poly, matrix.m, matrix.rows),
@@ -56,7 +60,7 @@ class BlockEngine(Engine):
         return table
 
     def row_bin(self, m: Module) -> Value:
-        """The bin of the row that the next read fetches."""
+        """Return the bin that holds the row of the next read."""
         row_bin = Signal(self.matrix.m, init=1)
         with m.If(self.fetch.read):
             m.d.sync += row_bin.eq(

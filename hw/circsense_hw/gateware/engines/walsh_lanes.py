@@ -12,13 +12,14 @@ from ..parts.ram import ram, rom
 from ..parts.shuffle import Shuffle
 from .walsh_blocks import BlockEngine
 
-_ADDING = 4  # the clocks from a bin to the write of its sum
+_ADDING = 4  # It takes this many clocks to add a bin to its sum.
 
 
 class WalshLanes(BlockEngine):
-    """One block at a time, P samples wide, with m + 1 adders in each lane.
+    """Takes P samples on every clock, with m + 1 adders in each lane.
 
-    The bins leave the transform in an order of its own, and stay in it until they are read out.
+    The transform does not give the bins in their natural order. Their sums are stored in its order,
+    and only the read-out translates.
     """
 
     def __init__(self, design: Design, sample_shape: Shape) -> None:
@@ -45,7 +46,7 @@ class WalshLanes(BlockEngine):
         return m
 
     def _negations(self, m: Module, step: Value, block: Counter) -> Value:
-        """For each lane, whether its bin is subtracted, 2 clocks after the bin."""
+        """Return a bit for each lane that says whether to subtract its bin, 2 clocks after it."""
         lanes, bits = self.design.lanes, len(block.value)
         taps = self.mask_taps(bits)
         ordered = [taps[self._transform.bin_at(place)] for place in range(len(taps))]
@@ -55,12 +56,12 @@ class WalshLanes(BlockEngine):
         ]
         row = rom(m, "mask_taps", table, lanes * bits, step[: self.steps.bit_length() - 1])
         seed = delayed(m, block.value, "mask_seed")
-        # A bit of 1 is the entry +1, but the transform gives it the sign −1.
+        # A bit of 1 means the entry +1, but the transform gives it the sign −1, so invert it.
         negations = Cat(~(row.word_select(lane, bits) & seed).xor() for lane in range(lanes))
         return delayed(m, negations, "negate")
 
     def _accumulate(self, m: Module) -> None:
-        """Four stages: look the signs up, fetch the sums so far, sign the new terms, add."""
+        """Add the bins in four stages: look up the signs, fetch the sums, sign the bins, add."""
         transform, lanes = self._transform, self.design.lanes
         step = counter(m, "step", self._size, transform.o_valid)
         block = counter(m, "block", self.matrix.blocks, transform.o_valid & step.last)
@@ -72,7 +73,8 @@ class WalshLanes(BlockEngine):
 
         if self.matrix.blocks == 1:
             so_far = Const(0, len(totals))
-        elif self._size < _ADDING:  # a RAM would be read before it is written
+        elif self._size < _ADDING:
+            # A sum is needed again before it could reach a RAM, so keep the sums in registers.
             oldest = totals
             for k in range(self._size - 1):
                 oldest = held(m, oldest, valid[3], f"earlier{k}")

@@ -1,4 +1,4 @@
-"""A counter that knows its last state."""
+"""A modulo counter with a registered flag for its last value."""
 
 from amaranth import Module, Mux
 from amaranth.lib.wiring import Component, In, Out
@@ -30,7 +30,8 @@ class Counter(Component):
         following = self.value + 1
         if self._length != 1 << len(self.value):
             following = Mux(self.last, 0, following)
-        # Counting up, length − 2 is the first value with all of its own ones: test only those.
+        # `last` must rise after the value length − 2. No smaller value has all the ones of that
+        # number, so it is enough to test those bits.
         ones = max(self._length - 2, 0)
         nearly = (self.value & ones) == ones if ones else 1
         with m.If(self.step):

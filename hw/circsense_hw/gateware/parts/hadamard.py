@@ -12,7 +12,10 @@ from .ram import LONGEST_SHIFT_REGISTER, ram
 
 
 def number_results(m: Module, stage: Component, span: int) -> None:
-    """Drive `o_valid` and `o_second_half` of a stage whose results begin with its `second_half`."""
+    """Drive a stage's `o_valid` and `o_second_half`, by counting its 2·`span` results.
+
+    The first result comes when the stage's input `second_half` rises.
+    """
     position = Signal(range(2 * span))
     active = stage.second_half | position[-1]
     m.d.sync += stage.o_valid.eq(active)
@@ -27,7 +30,7 @@ class Butterfly(Component):
 
     Members:
         i, o: the words. `o` is one bit wider.
-        second_half: `i` is a b.
+        second_half: `i` is one of the words b.
         o_valid: `o` is a result.
         o_second_half: `second_half` for a following butterfly of half the span.
         now, earlier: a free-running count and its value two clocks ago, to address a line in RAM.
@@ -48,7 +51,7 @@ class Butterfly(Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        # The line never stops, so a gap of any length may come between two blocks.
+        # The delay line runs on every clock, so a gap of any length may come between two blocks.
         head = Signal.like(self.o, name="head")
         if self._span > LONGEST_SHIFT_REGISTER:
             write, read = ram(m, "line", head.shape(), self._span)
@@ -59,9 +62,10 @@ class Butterfly(Component):
             end = head
             for k in range(self._span - 1):
                 end = delayed(m, end, f"line{k}")
-        # The line holds words inverted, since ~(a − b) = ~a + b, and ends in a register of each
-        # polarity. Both choices are then between a sum and one of its own operands, so each shares
-        # its adder's LUT: three LUTs a bit where the plain form takes four.
+        # The delay line holds its words inverted, since ~(a − b) = ~a + b, and it ends in one
+        # register of each polarity. Each multiplexer below then chooses between a sum and one of
+        # that sum's operands, so it fits in the adder's LUT. That takes three LUTs a bit, where the
+        # plain form takes four.
         tail, inverted = delayed(m, ~end, "tail"), delayed(m, end, "inverted")
         m.d.comb += head.eq(Mux(self.second_half, inverted + self.i, ~self.i))
         result = Mux(self.second_half, tail + self.i, tail)[: len(self.o)]
@@ -71,7 +75,7 @@ class Butterfly(Component):
 
 
 class Cascade(Component):
-    """The butterflies of `HadamardTransform`, for a user who counts the words already.
+    """The butterflies of `HadamardTransform` without its counter, for a caller that has its own.
 
     Members:
         i, second_half: a word, and whether it is in the second half of a block.
@@ -79,7 +83,7 @@ class Cascade(Component):
     """
 
     def __init__(self, shape: Shape, order: int) -> None:
-        self._order, self._width = order, shape.width + (not shape.signed)
+        self._order, self._width = order, shape.width if shape.signed else shape.width + 1
         self.latency = (1 << order) - 1 + order
         results = stream.Signature(signed(self._width + order), always_ready=True)
         super().__init__({"i": In(shape), "second_half": In(1), "o": Out(results)})
@@ -107,10 +111,11 @@ class Cascade(Component):
 
 
 class HadamardTransform(Component):
-    """o[k] = Σ (−1)^popcount(j & k) · i[j] over blocks of 2^`order` words, exactly.
+    """Computes o[k] = Σ (−1)^popcount(j & k) · i[j] over blocks of 2^`order` words, exactly.
 
-    It takes a word per clock with 2·`order` adders, and has no back-pressure. The words of a block
-    must come on consecutive clocks, and its results leave likewise; any gap may separate blocks.
+    It takes a word on each clock with 2·`order` adders, and has no back-pressure. The words of a
+    block must come on consecutive clocks, and its results leave likewise. Any gap may separate two
+    blocks.
 
     Members:
         i: a stream of `shape`.

@@ -11,7 +11,7 @@ from .logic import parity
 
 
 def unroll(polynomial: int, first: Sequence[int], length: int) -> list[int]:
-    """The recurrence on constants, for reset values and wiring. Terms may be bits or bit masks."""
+    """Run the recurrence in Python, for reset values and wiring. Terms are bits or bit masks."""
     taps = [k for k in range(1, polynomial.bit_length()) if polynomial >> k & 1]
     terms = list(first)
     while len(terms) < length:
@@ -20,30 +20,30 @@ def unroll(polynomial: int, first: Sequence[int], length: int) -> list[int]:
 
 
 def seed_taps(polynomial: int, seed_bits: int, length: int) -> list[int]:
-    """For each term of the sequence, which of the low `seed_bits` bits of the seed XOR to it."""
+    """Return, for each term, a mask of the seed's low `seed_bits` bits that XOR to that term."""
     first = [1 << k if k < seed_bits else 0 for k in range(polynomial.bit_length() - 1)]
     return unroll(polynomial, first, length)
 
 
 def forward(polynomial: int, state: Value) -> Value:
-    """The state one term later."""
+    """Return the state one term later."""
     return Cat(state[1:], parity(state[::-1], polynomial >> 1))
 
 
 def backward(polynomial: int, state: Value) -> Value:
-    """The state one term earlier."""
+    """Return the state one term earlier."""
     return Cat(parity(state[::-1], polynomial), state[:-1])
 
 
 def next_taps(polynomial: int, taps: Value) -> Value:
-    """From one term's `seed_taps` to the next term's: a Galois LFSR."""
+    """Step from one term's `seed_taps` to the next term's. This is a Galois LFSR."""
     order = len(taps)
     feedback = sum((polynomial >> (order - k) & 1) << k for k in range(order))
     return Cat(0, taps[:-1]) ^ Mux(taps[-1], feedback, 0)
 
 
 def rotation_addresses(polynomial: int) -> list[int]:
-    """The addresses that `Rotation` goes through."""
+    """List the addresses that `Rotation` goes through in a block."""
     order = polynomial.bit_length() - 1
     period = (1 << order) - 1
     bits = unroll(polynomial, [1] * order, period)
@@ -51,7 +51,7 @@ def rotation_addresses(polynomial: int) -> list[int]:
 
 
 class Rotation(Component):
-    """Walks the 2^m columns of a block of a code matrix.
+    """Steps through the 2^m columns of a block of a code matrix.
 
     Members:
         step: go to the next column.
@@ -72,7 +72,8 @@ class Rotation(Component):
         m = Module()
         state: Signal = self.state
         with m.If(self.step):
-            # The state before all ones comes round again is 01…1.
+            # The m-sequence's last rotation has the state 01…1. The state stays at all ones during
+            # the extra column after it.
             m.d.sync += self.last.eq(state == state.init >> 1)
             with m.If(~self.last):
                 m.d.sync += state.eq(backward(self._polynomial, state))

@@ -9,16 +9,18 @@ from .ram import delay_line
 
 
 class Commutator(Component):
-    """Exchanges the choice between an even and an odd lane with the bit of time worth `span`.
+    """Reorders pairs of lanes, so that words that were `span` clocks apart lie side by side.
 
-    Over 2·`span` clocks it turns even = a…, b… and odd = c…, d… into a…, c… and b…, d…, `span`
-    clocks later. The lines never stop, so a gap of any length may come between two blocks.
+    Over 2·`span` clocks, an even lane brings the words a…, b… and the next lane c…, d…. They leave,
+    `span` clocks later, as a…, c… and b…, d…. The delay lines run on every clock, so a gap of any
+    length may come between two blocks.
 
     Members:
         i, o: a word for each lane.
         second_half: `i` carries b and d.
-        o_valid, o_second_half: for the clock after, as a register follows. The second is for a
-            commutator of half the span.
+        o_valid: `o` carried results on the clock before. It is a clock late because a register
+            always follows a commutator.
+        o_second_half: `second_half` for the next commutator, of half the span. It is as late.
     """
 
     def __init__(self, shape: Shape, lanes: int, span: int) -> None:
@@ -40,11 +42,11 @@ class Commutator(Component):
 
 
 class ParallelHadamard(Component):
-    """The transform of blocks of 2^`order` words, `lanes` (at least 2) on each clock, exactly.
+    """Transforms blocks of 2^`order` words exactly, taking `lanes` (2 or more) on each clock.
 
     A word's place in its block is clock × `lanes` + lane. Each butterfly pairs two lanes, so every
-    adder works on every clock; commutators bring each bit of time to lane bit 0 in turn. That
-    leaves the results in the order that `bin_at` gives.
+    adder works on every clock. Words that differ in a bit of their clock are first brought into
+    neighbouring lanes by a commutator. That leaves the results in the order that `bin_at` gives.
 
     Members:
         i, i_valid: a block must come on consecutive clocks; any gap may follow it.
@@ -56,9 +58,9 @@ class ParallelHadamard(Component):
 
     def __init__(self, shape: Shape, *, order: int, lanes: int) -> None:
         self._order, self._lane_bits = order, lanes.bit_length() - 1
-        self._width = shape.width + (not shape.signed)
+        self._width = shape.width if shape.signed else shape.width + 1
         self.latency = (1 << order) // lanes - 1 + order
-        # For each bit of a result's place, the bit of its bin that it is.
+        # Bit k of a result's place is bit `_bin_bits[k]` of its bin.
         self._bin_bits = list(range(order))
         for k in reversed(range(self._lane_bits, order)):
             self._bin_bits[0], self._bin_bits[k] = self._bin_bits[k], self._bin_bits[0]
@@ -72,9 +74,11 @@ class ParallelHadamard(Component):
         )
 
     def bin_at(self, place: int) -> int:
+        """Return the bin that leaves at `place` in a block."""
         return sum((place >> k & 1) << bit for k, bit in enumerate(self._bin_bits))
 
     def place_of(self, bin_: Value) -> Value:
+        """Return the place at which a bin leaves. This is the inverse of `bin_at`, as wiring."""
         return Cat(bin_[bit] for bit in self._bin_bits)
 
     def elaborate(self, platform: object) -> Module:
@@ -103,7 +107,7 @@ class ParallelHadamard(Component):
 
 
 def _butterflies(m: Module, words: list[Value], bit: int, name: str) -> list[Value]:
-    """Sums and differences of the lanes that differ in `bit`, a clock later."""
+    """Return the sums and differences of the lanes that differ in `bit`, a clock later."""
     results = (
         words[lane ^ 1 << bit] - word if lane >> bit & 1 else word + words[lane ^ 1 << bit]
         for lane, word in enumerate(words)

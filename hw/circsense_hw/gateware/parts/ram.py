@@ -28,7 +28,7 @@ def ram(m: Module, name: str, shape: Shape | int, depth: int) -> tuple[WritePort
 
 
 def rom(m: Module, name: str, table: Sequence[int], width: int, address: Value) -> Value:
-    """`table[address]`, a clock later."""
+    """Add a ROM, and return `table[address]` a clock later."""
     m.submodules[name] = memory = Memory(shape=width, depth=max(len(table), 2), init=table)
     port = memory.read_port()
     m.d.comb += port.addr.eq(address)
@@ -36,7 +36,7 @@ def rom(m: Module, name: str, table: Sequence[int], width: int, address: Value) 
 
 
 def delay_line(m: Module, value: Value, clocks: int, name: str) -> Value:
-    """`value` a power of two of clocks later, from a register."""
+    """Return `value` after `clocks` clocks (a power of two). A long line is built from a RAM."""
     if clocks <= LONGEST_SHIFT_REGISTER:
         return delays(m, value, clocks, name)[-1]
     write, read = ram(m, name, len(value), clocks)
@@ -52,7 +52,7 @@ class Results(Component):
         write, write_address, write_data: store a word of the newest frame.
         written: the newest frame is complete with this clock's write.
         read, read_address: fetch a word of the oldest frame.
-        fetched: the oldest frame is done with after this clock's read.
+        fetched: this clock's read is the last of the oldest frame.
         read_data: the word, from the next clock until the next read.
     """
 

@@ -1,4 +1,4 @@
-"""Any fixed permutation of a block of words, several words a clock."""
+"""A streaming permutation network: it reorders blocks of words, several words on each clock."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -10,16 +10,17 @@ from .counter import counter
 from .logic import delayed, delays, each, named
 from .ram import ram, rom
 
-_LEVELS_A_CLOCK = 2  # two levels of switches make a four-way multiplexer
+_LEVELS_A_CLOCK = 2  # Two levels of switches make a four-way multiplexer.
 
 
 class SwitchSettings(NamedTuple):
-    """Each list has an entry for every place in a block, that is, for each lane of each clock.
+    """How a `Shuffle` is controlled. Each list has an entry for each lane of each clock.
 
     Attributes:
-        before, after: for each level, whether that lane swaps with the one that differs from it in
-            bit `level`. Words pass the levels upwards before the RAMs and downwards after them.
-        source: the clock on which the word that a lane's RAM now reads was written.
+        before, after: for each level of switches, whether this lane swaps with the one whose number
+            differs in bit `level`. Words go through the levels in rising order before the RAMs, and
+            in falling order after them.
+        source: the clock on which the word that this lane's RAM now reads was written.
     """
 
     before: list[list[bool]]
@@ -28,12 +29,15 @@ class SwitchSettings(NamedTuple):
 
 
 def route(places: Sequence[int], lanes: int) -> SwitchSettings:
-    """The settings of a Beneš network that takes word k to `places[k]`, by Waksman's looping.
+    """Find the settings of a Beneš network that takes word k to `places[k]`.
 
-    Each level fixes one bit of a word's RAM. Two words that share a switch on either side must
-    differ in it. Those constraints form cycles of even length, which alternate bits satisfy.
+    This is Waksman's looping algorithm. Each level of switches decides one bit of the number of the
+    RAM that a word goes through. Two words that share a switch, before or after the RAMs, must
+    differ in that bit. These constraints form cycles of even length, so alternating the bit along
+    each cycle satisfies them.
     """
-    goal = dict(enumerate(places))  # from a word's place before the RAMs to its place after them
+    # It maps a word's place before the RAMs to its place after them.
+    goal = dict(enumerate(places))
     settings = SwitchSettings([], [], [0] * len(places))
     for bit in (1 << level for level in range(lanes.bit_length() - 1)):
         origin = {end: start for start, end in goal.items()}
@@ -51,10 +55,11 @@ def route(places: Sequence[int], lanes: int) -> SwitchSettings:
 
 
 class Shuffle(Component):
-    """Word k of each block leaves at `places[k]`, where place = clock × `lanes` + lane.
+    """Moves word k of each block to `places[k]`, where a place is clock × `lanes` + lane.
 
-    Each lane has a RAM of two halves, between two networks of 2 × 2 switches that tables set. So a
-    lane costs 2·log₂ `lanes` two-way multiplexers a bit, where crossbars would take 2·`lanes`.
+    Each lane has a double-buffered RAM, between two networks of 2 × 2 switches that are set from
+    ROMs. So a lane costs 2·log₂ `lanes` two-way multiplexers a bit, where crossbars would take
+    2·`lanes`.
 
     Members:
         i, i_valid: a word for each lane. Any gaps may come between them.
@@ -94,7 +99,7 @@ class Shuffle(Component):
             table, bits = settings.source[lane :: self._lanes], len(leaving.value)
             source = rom(m, f"source{lane}", table, bits, leaving.value)
             write, read = ram(m, f"bank{lane}", self._width, 2 * self._steps)
-            # What is written in a gap goes where the next word will overwrite it.
+            # The RAM is written even in a gap, as the next real word overwrites that address.
             m.d.comb += [write.en.eq(1), write.data.eq(word)]
             m.d.comb += write.addr.eq(Cat(written_half, step_in[-1]))
             m.d.comb += read.addr.eq(Cat(read_half, source))
@@ -118,7 +123,7 @@ class Shuffle(Component):
         step: Value,
         name: str,
     ) -> list[Value]:
-        """`words` after some levels of switches and a register. `step` leads them by a clock."""
+        """Pass `words` through some levels of switches and a register. `step` is a clock early."""
         lanes = self._lanes
         switches = [(v, lane) for v in levels for lane in range(lanes) if not lane >> v & 1]
         table = [

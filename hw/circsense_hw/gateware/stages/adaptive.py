@@ -1,4 +1,4 @@
-"""Finding each frame's shift before its first word leaves."""
+"""The stage for `--adaptive` that finds each frame's shift before the frame's first word leaves."""
 
 from amaranth import Module, Mux, Signal, Value
 from amaranth.lib import wiring
@@ -15,15 +15,16 @@ from .flow import Readout, fetching
 
 
 class ShiftFinder(Component):
-    """Copies an engine's sums to a buffer, and notes for each channel the least shift that fits.
+    """Copies an engine's sums to a buffer, and finds the least shift that fits each channel's.
 
-    To `Flow` it is an engine with a longer delay. It needs no handshake there: the buffer holds
-    a channel's words and a few more, so the copying always stays a whole channel ahead.
+    `Flow` reads from it as from an engine with a longer delay. No handshake is needed for that. The
+    buffer holds one channel's words and a few more, so the copying always stays a whole channel
+    ahead of the reading.
 
     Members:
         ended, fetch: from `Flow`.
-        word, shift: the sum fetched and its shift, from the clock after the read until the next.
-        copy, sum: the reads of the engine, and its `word`.
+        word, shift: the sum that was read and its shift, timed like an engine's `word`.
+        copy, sum: connect these to the engine's `fetch` and `word`.
 
     Attributes:
         delay: the clocks from a frame's last transfer to the first read of `fetch`.
@@ -51,11 +52,12 @@ class ShiftFinder(Component):
         wiring.connect(m, readout.fetch, wiring.flipped(copy))
         m.d.comb += readout.ended.eq(self.ended)
 
-        # The counts have a spare bit, which tells a full buffer from an empty one.
+        # If the buffer can fill up, the counts get one more bit, which tells full from empty.
         size = adaptive_buffer(design.arch, timing)
         can_fill = size < timing.depth * timing.channels * timing.rows
-        copied = counter(m, "copied", size << can_fill, copy.read).value
-        fetched = counter(m, "fetched", size << can_fill, self.fetch.read).value
+        modulus = 2 * size if can_fill else size
+        copied = counter(m, "copied", modulus, copy.read).value
+        fetched = counter(m, "fetched", modulus, self.fetch.read).value
         m.d.comb += readout.room.eq(copied ^ fetched != size if can_fill else 1)
 
         total = delayed(m, self.sum, "total")
@@ -75,7 +77,11 @@ class ShiftFinder(Component):
         return m
 
     def _find(self, m: Module, total: Value, valid: Value, slots: int) -> None:
-        """A sum needs a shift of k + 1 if bit k of `excess` is its highest one."""
+        """Work out each channel's shift from its sums, and queue it until its words are read.
+
+        `excess` marks the bits above an output word that differ from the sign, and `peak` is the OR
+        of those marks over a channel's sums. If its highest one is bit k, the shift is k + 1.
+        """
         spare = total[self._design.output_bits - 1 : -1]
         excess = spare ^ total[-1].replicate(len(spare))
         last = twice_delayed(m, self.copy.last_row, "last")

@@ -1,4 +1,9 @@
-"""The input FIFO, which carries a source that cannot wait over the engine's pauses."""
+"""The input FIFO. It holds the samples of a source that cannot wait while the engine pauses.
+
+`amaranth.lib.fifo.SyncFIFOBuffered` has the same handshake, but its RAM cannot be given the
+attribute `no_rw_check`, so synthesis adds logic for a read of the word that is being written. For
+100 words of 12 bits on an iCE40 it takes 67 LUTs and 55 flip-flops, where this takes 36 and 23.
+"""
 
 from amaranth import Module, Mux, ShapeLike, Signal, Value
 from amaranth.lib import stream
@@ -11,11 +16,12 @@ from ..parts.ram import ram
 
 
 class Fifo(Component):
-    """Holds up to `depth` transfers, and offers each 2 clocks after it came at the earliest.
+    """Holds up to `depth` transfers, and offers each at the earliest 2 clocks after it came.
 
     Members:
         i, o: the streams. `i.ready` does not depend on `o.ready` combinationally.
-        busy: the engine's. `i.ready` stays low until it first falls after a reset.
+        busy: the engine's `busy`. After a reset, `i.ready` stays low until the engine has started
+            up, so that the FIFO begins empty.
     """
 
     def __init__(self, shape: ShapeLike, depth: int) -> None:
@@ -26,7 +32,7 @@ class Fifo(Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         started = Signal()
-        level = Signal(range(self._depth + 1))  # with the transfer on offer
+        level = Signal(range(self._depth + 1))  # It counts the transfer on offer too.
         pushed, popped = self.i.valid & self.i.ready, self.o.valid & self.o.ready
         m.d.sync += started.eq(started | ~self.busy)
         with m.If(pushed ^ popped):

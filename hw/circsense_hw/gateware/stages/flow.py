@@ -12,11 +12,12 @@ from ..parts.logic import named, one_hot_select
 
 
 def fetching(timing: Timing) -> wiring.Signature:
-    """The reads of a frame's words, channel by channel, as the reader sees them.
+    """Return the interface by which a frame's words are read, one channel after another.
 
     Members:
-        read: fetch word `row` of `channel` of the oldest frame.
-        last_row, last: it is its channel's last word, and the frame's last.
+        read: read word `row` of `channel` of the oldest frame, on this clock.
+        last_row: that word is its channel's last.
+        last: that word is the frame's last.
     """
     return wiring.Signature(
         {
@@ -30,12 +31,14 @@ def fetching(timing: Timing) -> wiring.Signature:
 
 
 def taking(timing: Timing) -> wiring.Signature:
-    """The transfers that a core takes, as its flow control announces them.
+    """Return the interface by which `Flow` announces the input transfers that it takes.
 
     Members:
         take: a transfer is taken on this clock.
-        channel: the channel of the next transfer; 0 with lanes, where each has all channels.
-        last_channel, last: the next transfer ends an instant, and a frame.
+        channel: the channel of the transfer on offer. With lanes it is 0, since each transfer has
+            samples of all channels.
+        last_channel: that transfer completes an *instant*, which is one sample of every channel.
+        last: that transfer is the frame's last.
     """
     return wiring.Signature(
         {
@@ -48,14 +51,15 @@ def taking(timing: Timing) -> wiring.Signature:
 
 
 class Readout(Component):
-    """Fetches each frame's words, from `delay` clocks after it has ended, whenever there is room.
+    """Reads each frame's words, starting `delay` clocks after it has ended, when there is room.
 
-    A frame holds one of `timing.depth` slots from its end until its last word is fetched.
+    A frame holds one of `timing.depth` slots, from its last transfer until its last word is read.
+    The slot is `waiting` while its timer runs, and `due` after that.
 
     Members:
         ended: a frame's last transfer is taken on this clock.
-        room: a fetched word could be accepted.
-        fetch: see `fetching`.
+        room: the next stage could accept a word.
+        fetch: the reads; see `fetching`.
     """
 
     def __init__(self, timing: Timing, delay: int, **members: wiring.Member) -> None:
@@ -73,7 +77,7 @@ class Readout(Component):
             m.d.comb += [fetch.channel.eq(channel.value), fetch.last.eq(row.last & channel.last)]
         fetched = named(m, fetch.read & fetch.last, "fetched")
 
-        newest = Signal(depth, init=1)  # one-hot slot numbers
+        newest = Signal(depth, init=1)  # Slot numbers are one-hot.
         oldest = Signal(depth, init=1)
         with m.If(self.ended):
             m.d.sync += newest.eq(newest.rotate_left(1))
@@ -98,7 +102,7 @@ class Flow(Readout):
 
     A frame's last transfer is taken only when a slot is free for its result.
 
-    Members, besides those of `Readout`, of which it drives `ended` itself:
+    It has the members of `Readout`, though here `ended` is an output, and these:
         offered, ready: the input handshake.
         busy: the engine cannot take a transfer. It must not depend on `take` combinationally.
         intake: see `taking`.
@@ -125,7 +129,8 @@ class Flow(Readout):
             turn = counter(m, "turn", timing.channels, intake.take)
             m.d.comb += [intake.channel.eq(turn.value), intake.last_channel.eq(turn.last)]
 
-        in_flight = Signal(timing.depth)  # as many ones, from bit 0, as there are frames in flight
+        # This is a thermometer code: it has a one, from bit 0 up, for each frame in flight.
+        in_flight = Signal(timing.depth)
         with m.If(self.ended & ~self.delivered):
             m.d.sync += in_flight.eq(Cat(1, in_flight))
         with m.If(self.delivered & ~self.ended):

@@ -1,4 +1,4 @@
-"""The input register, with the level and scrambling."""
+"""The input register, which also subtracts an adaptive core's level and scrambles the signs."""
 
 from amaranth import Cat, Const, Module, Mux, Shape, Signal, Value, signed
 from amaranth.lib import data
@@ -15,13 +15,15 @@ from .flow import fetching, taking
 
 
 class Intake(Component):
-    """Holds each sample, less its level and negated where scrambling says, until the next.
+    """Registers each sample, after subtracting its level and giving it its scrambling sign.
+
+    The level is the first sample of the frame, in the same channel. Only adaptive cores have one.
 
     Members:
         intake, fetch: from `Flow`.
         i: the samples on offer, one for each lane.
-        o: the samples last taken. A level or scrambling widens them by a bit.
-        level: if adaptive, that of the word fetched, from the clock after the read until the next.
+        o: the samples that were taken last. A level or scrambling widens them by a bit.
+        level: the level of the word that was read, timed like an engine's `word`.
     """
 
     def __init__(self, design: Design) -> None:
@@ -42,7 +44,7 @@ class Intake(Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         design, width = self._design, self.shape.width
-        across = min(design.channels, design.lanes)  # the channels in one transfer
+        across = min(design.channels, design.lanes)  # One transfer has this many channels.
         signs = self._signs(m, instants=design.lanes // across)
         levels = self._levels(m, across) if design.adaptive else []
         for lane, sample in enumerate(self.i):
@@ -60,7 +62,7 @@ class Intake(Component):
         return m
 
     def _signs(self, m: Module, instants: int) -> Value:
-        """A bit for each instant of the transfer on offer: 1 where scrambling negates it."""
+        """Return a bit for each instant of the transfer on offer: 1 if scrambling negates it."""
         if not self._design.matrix.scramble:
             return Const(0, instants)
         signs = following = Signal(degree(SCRAMBLE_POLYNOMIAL), init=SCRAMBLE_SEED, name="signs")
@@ -71,9 +73,9 @@ class Intake(Component):
         return signs
 
     def _levels(self, m: Module, across: int) -> list[Value]:
-        """The first sample of the frame, for each channel of the transfer on offer."""
+        """Return the level of each channel in the transfer on offer."""
         intake, channels = self.intake, self._design.channels
-        opening = Signal(init=1)  # the transfer on offer belongs to a frame's first instant
+        opening = Signal(init=1)  # The transfer on offer belongs to a frame's first instant.
         with m.If(intake.take & intake.last_channel):
             m.d.sync += opening.eq(intake.last)
         opened = named(m, intake.take & opening, "opened")
@@ -93,7 +95,7 @@ class Intake(Component):
         return list(levels)
 
     def _queue(self, m: Module, first: Value, opened: Value, across: int) -> None:
-        """Keep the levels until their words leave: those in flight, and the frame being taken."""
+        """Keep each frame's levels from its first sample until its last word has been read."""
         design, fetch = self._design, self.fetch
         size, slots = design.channels // across, design.timing.depth + 1
         m.submodules.queue = queue = Results(len(first), size=size, slots=slots)

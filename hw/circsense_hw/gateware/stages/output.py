@@ -1,4 +1,4 @@
-"""The output registers, with the narrowing of words."""
+"""The output registers, which also round, shift and saturate the words."""
 
 from collections.abc import Callable
 
@@ -13,7 +13,8 @@ from ..parts.counter import counter
 from ..parts.logic import extended, held
 from .flow import fetching
 
-_FINE_BITS = 2  # of an adaptive shift, which its second stage applies
+# An adaptive shift is done in two stages. The second applies this many low bits of the shift.
+_FINE_BITS = 2
 
 
 def word_layout(design: Design) -> data.StructLayout:
@@ -27,8 +28,8 @@ def word_layout(design: Design) -> data.StructLayout:
 
 
 def stage_count(design: Design) -> int:
-    """The registers that a word passes, the engine's own read register among them."""
-    return 2 + (design.rounded or design.adaptive)
+    """Count the registers that a word passes through, starting with the engine's own."""
+    return 3 if design.rounded or design.adaptive else 2
 
 
 class Output(Component):
@@ -38,7 +39,8 @@ class Output(Component):
 
     Members:
         fetch: from `Flow`.
-        word, shift, level: they follow a read by one clock, and hold until the next.
+        word, shift, level: what was read. They appear a clock after a read, and stay until the
+            next.
         room: a read may be made on this clock.
         o: the output stream, straight from registers, `stage_count` clocks after a read.
         ends_frame: the word on offer is the last of the last channel.
@@ -63,7 +65,7 @@ class Output(Component):
         return (word.shift_right(fixed - 1) + 1).shift_right(1) if fixed else word
 
     def _saturate(self, word: Value, shift: Value) -> Value:
-        """The output bits, and above them whether they saturated."""
+        """Return the word clipped to the output's width, and above it a bit that says it was."""
         bits = self._design.output_bits
         low = extended(word, bits)
         if not self._design.can_saturate:
@@ -83,8 +85,11 @@ class Output(Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         design, payload = self._design, self.o.payload
-        steps: list[Callable[[Value, Value], Value]] = [self._round] * design.rounded
-        steps += [self._shift_coarsely, self._shift_finely] if design.adaptive else [self._saturate]
+        steps: list[Callable[[Value, Value], Value]] = [self._saturate]
+        if design.rounded:
+            steps = [self._round, self._saturate]
+        elif design.adaptive:
+            steps = [self._shift_coarsely, self._shift_finely]
         # Stage 0 is the engine's own read register.
         stages = stage_count(design)
         valid = Signal(stages, name="stage_valid")
@@ -120,7 +125,7 @@ class Output(Component):
 
 
 def _shifted(word: Value, shift: Value, places: range, bits: int) -> Value:
-    """The low `bits` of `word` after the arithmetic shift that these places of `shift` ask for."""
+    """Shift `word` right by 2^k for each k in `places` that is set in `shift`; keep `bits` bits."""
     for k in reversed(places):
         word = Mux(shift[k], word.shift_right(1 << k), word)
     return extended(word, bits).as_signed()

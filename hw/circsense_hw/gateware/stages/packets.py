@@ -1,4 +1,4 @@
-"""From words to the bytes of packets. `circsense.design.packets` has their format."""
+"""The stage for `--packets`, which turns words into bytes; see `circsense.design.packets`."""
 
 import math
 
@@ -18,14 +18,19 @@ BYTE_LAYOUT = data.StructLayout({"data": 8, "last": 1})
 
 
 class Gearbox(Component):
-    """Cuts a run of words into bytes, lowest bits first. A step moves a word, a byte, or both.
+    """Cuts a packet's words into bytes, lowest bits first.
+
+    Each step uses up a word, makes a byte, or does both. With 12-bit words, three steps use up two
+    words and make three bytes.
 
     Members:
-        word: the word at hand.
-        step: make a step. With `last`, the word is the run's last.
+        word: the current word.
+        step: make a step.
+        last: the current word is the packet's last.
         uses_word, makes_byte: what the next step does.
         byte: the byte that it makes.
-        rest: the latest bits of the words used, of which a run's last few fill no byte.
+        rest: the latest 8 bits of the words that were used. At the end of a packet, the top few may
+            be left over for a last byte.
     """
 
     def __init__(self, bits: int) -> None:
@@ -38,7 +43,8 @@ class Gearbox(Component):
         m = Module()
         unit = self._unit
         per_word, per_byte = len(self.word) // unit, 8 // unit
-        # The unit of the word at hand in which the next byte ends. It may lie in a later word.
+        # Bits are counted in units that divide both a word and a byte. The next byte ends in this
+        # unit of the current word, or in a later word if the number is `per_word` or more.
         byte_end = Signal(index_bits(max(per_word, per_byte)), init=per_byte - 1)
         window = Cat(self.rest[unit:], self.word)
         m.d.comb += [
@@ -55,9 +61,10 @@ class Gearbox(Component):
 
 
 class Packer(Component):
-    """Makes a packet of each channel's words: a byte a clock, and at most a word a clock.
+    """Makes a packet of each channel's words, moving at most a byte and a word on each clock.
 
-    The header is read from the first word's fields while that word waits, so none is stored here.
+    The header is made from the first word's fields while that word waits at the input, so the
+    fields need no registers here.
 
     Members:
         i: the words, from `Output`.
@@ -108,7 +115,7 @@ class Packer(Component):
             sources.append(gearbox.rest[-left_over:])
         # A reflected CRC that is fed its own low byte shifts down by a byte.
         sources += [checker.crc[:8]] * (packets.CRC_BITS // 8)
-        phase = Signal(len(sources), init=1)  # one-hot: the source of the next byte
+        phase = Signal(len(sources), init=1)  # It selects the next byte's source, and is one-hot.
         in_words = phase[len(header)]
 
         free = named(m, self.o.ready | ~self.o.valid, "free")
@@ -123,7 +130,8 @@ class Packer(Component):
 
         m.submodules.check = ResetInserter(step & phase[-1])(checker)
         last = held(m, phase[-1], emit, "last")
-        # By its last byte, a packet's words are gone, and the next channel's number stands.
+        # When a packet's last byte is on offer, `word.channel` has already moved on. So the frame
+        # ends if it has wrapped round to 0.
         wrapped = ~word.channel.any() if design.channels > 1 else 1
         m.d.comb += [
             self.i.ready.eq(free & in_words & gearbox.uses_word),
