@@ -1,4 +1,4 @@
-"""Error against bits sent, beside decimation and Rice coding. docs/recovery.md has the figures.
+"""Error against bits sent, beside three simpler methods. docs/recovery.md has the figures.
 
 python benchmarks/compression.py [RECORDING]... [--plot FILE] [--only PART]
 
@@ -38,7 +38,7 @@ def table(records: list[Record]) -> None:
     print(
         f"Clocks a frame: {narrow.cycles_per_frame}, and with exact words {exact.cycles_per_frame}"
     )
-    print("| Record | db4, exact words | smooth | learned | One sample in 4 |")
+    print("| Record | db4, exact words | smooth | learned | requantise | decimate | rice |")
     runs, means = [], []
     for one in records:
         ways = [
@@ -47,7 +47,8 @@ def table(records: list[Record]) -> None:
             (narrow, {"prior": one.prior}),
         ]
         runs.append([tried(design, one.frames, **options) for design, options in ways])
-        means.append([*(errors.mean() for errors, _, _ in runs[-1]), one.decimation_error(4)])
+        simpler = one.baselines(narrow.bit_ratio).values()
+        means.append([*(errors.mean() for errors, _, _ in runs[-1]), *simpler])
         print(row(one.name, means[-1], "{:.2f}%"), flush=True)
     print(row("Mean", np.mean(means, axis=0), "{:.2f}%"))
     methods = list(zip(*runs, strict=True))

@@ -11,7 +11,8 @@ import pywt
 import circsense
 from circsense import Design, prdn
 from circsense.files import read_signal
-from circsense.planning.baselines import decimated
+from circsense.planning.baselines import baseline_errors
+from circsense.planning.samples import Segment
 
 FRAME, BITS = 512, 11
 LEARNED, TESTED = slice(0, 20480), slice(40960, 45056)
@@ -40,8 +41,11 @@ class Record:
     def frames(self) -> np.ndarray:
         return self.signal[self.parts[1]].reshape(-1, FRAME)
 
-    def decimation_error(self, ratio: float) -> float:
-        return prdn(self.frames, decimated(self.signal, ratio)[self.parts[1]].reshape(-1, FRAME))
+    def baselines(self, ratio: float) -> dict[str, float]:
+        """The errors of the simpler methods on the test frames."""
+        starts = range(len(self.signal))[self.parts[1]][::FRAME]
+        tested = [Segment(range(1), start, FRAME) for start in starts]
+        return baseline_errors(self.signal[:, None], tested, ratio, BITS)
 
 
 def packets(phi: circsense.Matrix = PHI, bits: int = 8, **options) -> Design:
@@ -80,4 +84,7 @@ def load(paths: list[Path]) -> list[Record]:
         else:
             signals[path.stem] = read_signal(path, channel=0)
     # A signed recording becomes offset binary.
-    return [Record(n, x.astype(int) + (x.min() < 0) * (1 << BITS - 1)) for n, x in signals.items()]
+    return [
+        Record(name, x.astype(int) + (1 << BITS - 1 if x.min() < 0 else 0))
+        for name, x in signals.items()
+    ]

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pywt
+from scipy.signal import resample_poly
 
 from circsense import Design, matrix, prdn
 
@@ -52,3 +53,17 @@ def heartbeats(count, seed=0):
         ]:
             x += size * np.exp(-0.5 * ((times - beat - delay) / width) ** 2)
     return noisy(x, 1, seed)
+
+
+def carriers(length, frequencies, seed=0, symbol=40):
+    """Complex QPSK carriers of amplitude 400, at these cycles a sample, with no noise."""
+    source, times = np.random.default_rng(seed), np.arange(length)
+    symbols = 1j ** source.integers(4, size=(len(frequencies), length // symbol + 1))
+    shaped = resample_poly(symbols, symbol, 1, axis=1)[:, :length]
+    return 400 * (shaped * np.exp(2j * np.pi * np.outer(frequencies, times))).sum(axis=0)
+
+
+def iq_frames(x, columns):
+    """A complex signal as rows in the order of the stream: I and then Q of each frame."""
+    frames = x.reshape(-1, columns)
+    return np.stack([frames.real, frames.imag], axis=1).reshape(-1, columns)

@@ -12,14 +12,20 @@ def add_decoding_options(parser: argparse._ActionsContainer, default_basis: str)
     add(
         "--basis",
         metavar="B",
-        help="what the signal is like: identity (spikes), smooth (ECG, EEG), tones, dct, or a "
-        f"wavelet such as db4 (default: {default_basis})",
+        help="what the signal is like: identity (spikes), smooth (ECG), tones, bands (radio "
+        f"carriers), dct, or a wavelet such as db4 (default: {default_basis})",
     )
-    add("--prior", metavar="FILE", type=Path, help="from `learn`; it takes the place of a basis")
-    add("--noise", metavar="SIGMA", type=float, help="of the input, in LSB rms")
-    add("--iq", action="store_true", help="with tones: channels 0 and 1 are I and Q")
+    add("--prior", metavar="FILE", type=Path, help="a prior from `learn`, in place of a basis")
+    add("--noise", metavar="SIGMA", type=float, help="the noise of the input, in LSB rms")
+    add("--iq", action="store_true", help="with tones or bands: channels 0 and 1 are I and Q")
+    add(
+        "--pool",
+        metavar="F",
+        type=int,
+        help="with bands: up to F consecutive frames share a spectrum (default: 8; 1 if it hops)",
+    )
 
 
 def decoding_options(args: argparse.Namespace) -> dict[str, Any]:
     """The keywords for `recover`, of the flags that were given."""
-    return given(args, "basis", "prior", "noise", "iq")
+    return given(args, "basis", "prior", "noise", "iq", "pool")

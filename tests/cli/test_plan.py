@@ -80,3 +80,25 @@ def test_the_demand_that_nothing_meets_is_named(cli, arguments, message):
     np.savetxt("ramp.csv", np.arange(64), "%d")
     ran = cli(f"plan {arguments}")
     assert ran.status == 1 and message in ran.err
+
+
+def test_the_first_line_says_when_a_simpler_method_wins(cli):
+    np.savetxt("noise.csv", np.random.default_rng(0).integers(-2048, 2048, 512), "%d")
+    command = (
+        "plan --input noise.csv --ratio 3 --columns 256 --max-rows 63 --sparsity 3 --basis bands"
+    )
+    lines = cli(command).out.splitlines()
+    assert re.match(r"A simpler method wins.* requantise leaves \d\.\d%", lines[0])
+    assert re.search(r"LUTs +RAMs", lines[2])
+    ran = cli(f"{command} --json")
+    best = json.loads(ran.out)[0]
+    assert list(best["baselines"]) == ["requantise", "decimate", "rice"]
+    # Four bits of a uniform signal leave 1/16 of it.
+    assert best["baselines"]["requantise"] == pytest.approx(100 / 16, rel=0.25)
+    assert best["luts"] > 0 and "simpler method wins" in ran.err
+
+
+def test_no_baseline_is_called_the_winner_on_tones(cli):
+    np.savetxt("tone.csv", np.round(900 * np.sin(1.1 * np.arange(256))), "%d")
+    ran = cli("plan --input tone.csv --ratio 6 --columns 256 --max-rows 16 --basis tones")
+    assert ran.out.startswith("#") and "wins" not in ran.out and "requantise" in ran.out

@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -16,14 +17,20 @@ from circsense_hw.datasheet.waveform import one_frame, wrapped
 from faults import no_tlast, plant
 
 
+@pytest.fixture(scope="module")
+def generated(tmp_path_factory):
+    return generate(Design(matrix("kasami:m=4")), tmp_path_factory.mktemp("report") / "core").folder
+
+
 @pytest.fixture
-def page(cli, monkeypatch):
+def page(cli, monkeypatch, generated):
+    """Gives the datasheet of `core`, which starts as a copy of one generated core."""
     monkeypatch.setattr("circsense_hw.datasheet.theory._MOST_TRIALS", 5)
     monkeypatch.setattr("circsense.stimulus.scenes.DEFAULT_CLOCKS", 500)
-    cli("generate kasami:m=4 -o core")
+    shutil.copytree(generated, "core")
 
-    def render():
-        assert cli("report core").status == 0
+    def render(flags=""):
+        assert cli(f"report core {flags}").status == 0
         return Path("core/report.html").read_text(encoding="utf-8")
 
     return render
@@ -109,14 +116,74 @@ def test_only_a_proof_that_names_its_file_counts_as_one(page):
     assert report("core").proved == ("formal-a",)
 
 
+def store_proofs(**records):
+    stored = StoredDesign.load("core")
+    for claim, keys in records.items():
+        result = {"name": f"formal-{claim}", "passed": True, "detail": "", "file": "v", **keys}
+        results.save(stored, f"check-formal-{claim}", results.fingerprint(stored), result)
+
+
+def test_only_claims_proved_for_every_schedule_are_said_to_be(page):
+    store_proofs(product={}, hold={})  # as the first release stored them
+    html = page()
+    assert (
+        "every schedule of stalls and resets: hold; only under the schedules that were run: product"
+        in html
+    )
+    assert "for every input<" in html
+    store_proofs(
+        product={"schedules": "all", "assumptions": ["<no-gaps>"]},
+        narrowing={"schedules": "sampled", "assumptions": []},
+    )
+    html = page()
+    assert "resets: hold and product; only under the schedules that were run: narrowing" in html
+    assert "for every input and schedule<" in html and html.count("assuming &lt;no-gaps&gt;") == 2
+
+
+def test_the_rate_and_the_baud_rate_are_those_of_this_clock_and_sample_period(cli, page):
+    options = "--output-bits 7 --adaptive --packets --channels 2 --sample-period 1000"
+    cli(f"generate kasami:m=4 -o core --clock-mhz 12 {options}")
+    html = page()
+    assert re.search(r"Rate</dt><dd><b[^>]*>12 kS/s<.* 6 kS/s on each channel", html)
+    # A frame of 64 samples is 5 + 14 + 3 bytes, and a byte is 10 bits on the wire.
+    needed = 12000 / 64 * 22 * 10
+    baud = int(re.search(r">([\d,]+) baud<", html)[1].replace(",", ""))
+    assert needed <= baud < 1.01 * needed and "a UART at 57600 baud" in html
+    fields = re.findall(r"<tr><td>(\w+)</td><td>(byte[^<]*)</td><td>(\d+)<", html)
+    assert fields == [
+        ("Mark", "byte 0", "8"),
+        ("Channel", "byte 1", "1"),
+        ("Sequence", "byte 1, bit 1", "13"),
+        ("Shift", "byte 2, bit 6", "6"),
+        ("Level", "byte 3, bit 4", "12"),
+        ("Words", "byte 5", "105"),
+        ("Padding", "byte 18, bit 1", "7"),
+        ("CRC", "byte 19", "24"),
+    ]
+    assert "sampler sampler_0 (" in html and ".m_axis_tlast(m_axis_tlast)" in html
+
+
+def test_a_signal_that_a_simpler_method_suits_better_is_said_to(cli, page):
+    noise = np.random.default_rng(0).integers(-2000, 2000, 256)
+    np.savetxt("noise.csv", noise, "%d")
+    html = page("--input noise.csv --basis smooth")
+    assert "A simpler method wins on this signal" in html
+    assert re.findall(r"<tr><td>(requantise|decimate|rice)<", html) == [
+        "requantise",
+        "decimate",
+        "rice",
+    ]
+
+
 def test_a_signal_is_shown_before_and_after_with_its_true_error(page):
     spikes = np.zeros((3, 64), int)
     spikes[:, 9] = 700, -300, 5
     np.save("spikes.npy", spikes.ravel())
     exact = report("core", input="spikes.npy")
     assert (exact.basis, exact.prdn) == ("identity", 0)
-    assert "before and after" in exact.path.read_text(encoding="utf-8")
-    with pytest.warns(UserWarning):
+    html = exact.path.read_text(encoding="utf-8")
+    assert "before and after" in html and "simpler method wins" not in html
+    with pytest.warns(UserWarning, match="not scrambled|estimated error"):
         assert report("core", input="spikes.npy", basis="smooth").prdn > 10
 
 

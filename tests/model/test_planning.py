@@ -5,13 +5,12 @@ import pytest
 import pywt
 
 import reference
-from circsense import Design, InputError, matrix, plan, prdn
+from circsense import Design, InputError, matrix, plan, prdn, recover
 from circsense.design.estimates import estimate
 from circsense.planning import nearest_budget
-from circsense.planning.baselines import decimated
 from circsense.planning.candidate import describe
 from circsense.planning.front_end import FrontEnd
-from signals import noisy, tones
+from signals import carriers, heartbeats, iq_frames, noisy, tones
 
 
 @pytest.mark.parametrize("columns", [8, 16, 50, 64, 100, 200])
@@ -101,10 +100,37 @@ def test_a_ratio_finds_the_basis_and_ranks_by_error():
         assert c.bit_compression == design.bit_ratio >= 5
 
 
-def test_decimation_keeps_a_slow_tone_and_loses_a_fast_one():
-    slow, fast = 2000 + np.round(500 * np.sin(np.outer([0.2, 1.2], np.arange(2000))))
-    assert prdn(slow[100:-100], decimated(slow, 3.5)[100:-100]) < 0.5
-    assert prdn(fast, decimated(fast, 3.5)) > 95
+@pytest.mark.parametrize("ratio", [None, 5])
+def test_i_and_q_are_tried_with_bands_as_well_as_tones(ratio):
+    wave = carriers(1024, [0.21, -0.33])
+    signal = noisy(np.column_stack([wave.real, wave.imag]), 1)
+    best = min(
+        plan(256, ratio=ratio, signal=signal, iq=True, max_rows=63, sparsity=3),
+        key=lambda candidate: candidate.prdn,
+    )
+    assert best.recover_command.endswith("--basis bands --iq") and best.prdn < 4
+    if ratio:
+        assert min(best.baselines.values()) > 4 * best.prdn
+        # The listed error is the one that `recover` gives, pools included.
+        design = design_of(best, output_bits=best.output_bits, adaptive=True, channels=2)
+        frames = iq_frames(signal @ [1, 1j], 256)
+        found = recover(design, design.sample(frames), basis="bands", iq=True).x
+        assert best.prdn == pytest.approx(prdn(frames, found))
+
+
+def test_saying_that_two_smooth_channels_are_i_and_q_costs_nothing():
+    signal = np.column_stack([heartbeats(512, seed) for seed in (0, 1)])
+    keywords = {"ratio": 4, "signal": signal, "max_rows": 63, "sparsity": 3}
+    plain, paired = plan(256, channels=2, **keywords)[0], plan(256, iq=True, **keywords)[0]
+    assert paired.recover_command.endswith("--basis smooth")
+    assert paired.prdn == pytest.approx(plain.prdn)
+
+
+@pytest.mark.parametrize("target", [None, "ecp5-25k"])
+def test_each_candidate_has_the_size_of_the_core_that_its_command_builds(target):
+    for c in plan(100, max_rows=40, target=target):
+        size = estimate(design_of(c, arch=c.arch).pipeline, c.arch, target or "ice40-hx8k")
+        assert (c.luts, c.rams, c.part) == (size.luts, size.brams, target or "ice40-hx8k")
 
 
 @pytest.mark.parametrize(

@@ -34,7 +34,7 @@ def poor(design, rows, **options):
         return (recover(design, rows, **options).estimated_prdn > 25).all()
 
 
-@pytest.mark.parametrize("basis", ["smooth", "db4", "tones"])
+@pytest.mark.parametrize("basis", ["smooth", "db4", "tones", "bands"])
 def test_a_capture_that_starts_five_words_late_is_warned_of(basis):
     design = Design(adaptive().matrix)
     assert poor(design, design.sample(ECG).ravel()[5:174], basis=basis)
@@ -50,7 +50,7 @@ def test_a_wrong_basis_is_warned_of():
     assert poor(design, design.sample(spikes(512, 8, 2)), basis="smooth")
 
 
-@pytest.mark.parametrize("basis", ["identity", "db4", "smooth", "tones"])
+@pytest.mark.parametrize("basis", ["identity", "db4", "smooth", "tones", "bands"])
 def test_words_that_the_shift_left_at_zero_are_warned_of(basis):
     design = Design(matrix("kasami:m=8", 512, scramble=True), output_bits=6)
     with pytest.warns(UserWarning, match="every word is zero in 2 of 2 frames.*--adaptive"):
@@ -58,7 +58,7 @@ def test_words_that_the_shift_left_at_zero_are_warned_of(basis):
     assert result.estimated_prdn.tolist() == [100, 100]
 
 
-@pytest.mark.parametrize("basis", ["identity", "dct", "db4", "smooth", "tones"])
+@pytest.mark.parametrize("basis", ["identity", "dct", "db4", "smooth", "tones", "bands"])
 @pytest.mark.parametrize("level", [0, -300])
 def test_a_constant_frame_with_exact_words_is_a_good_frame(basis, level):
     design = Design(matrix("kasami:m=4", scramble=True))

@@ -59,7 +59,7 @@ def test_a_word_that_was_rounded_down_is_taken_at_the_middle_of_its_step():
     assert np.abs(steps[x == 0]).mean() < 0.001
 
 
-@pytest.mark.parametrize("basis", ["identity", "dct", "db4", "smooth", "tones"])
+@pytest.mark.parametrize("basis", ["identity", "dct", "db4", "smooth", "tones", "bands"])
 def test_a_lost_row_is_nan_and_leaves_the_others_alone(basis):
     design = adaptive("kasami:m=4", 64)
     rows = np.ma.array(design.sample(np.outer([5, 0, -7], np.ones(64, int))))
@@ -134,6 +134,12 @@ def test_columns_of_a_matrix_file_may_differ_in_norm(tmp_path, decoder):
         ({"basis": "smooth", "decoder": "omp"}, "leave out --decoder"),
         ({"basis": "smooth", "sparsity": 3}, "leave out --sparsity"),
         ({"basis": "tones", "sparsity": 6}, "from 1 to 5"),
+        ({"basis": "bands", "sparsity": 3}, "leave out --sparsity"),
+        ({"basis": "bands", "decoder": "l1"}, "leave out --decoder"),
+        ({"basis": "bands", "pool": 0}, "--pool=0 is out of range"),
+        ({"basis": "bands", "pool": 2.5}, "--pool must be a whole number"),
+        ({"basis": "smooth", "pool": 4}, "it needs --basis bands"),
+        ({"basis": "band", "iq": True}, "did you mean 'bands'"),
         ({"jobs": 0}, "--jobs"),
         ({"words": np.zeros(15)}, "a shift, a level and 15 words"),
         ({"words": np.r_[60, np.zeros(16)]}, "the shift of frame 0 is 60"),
@@ -145,14 +151,16 @@ def test_bad_options_are_refused(options, message):
         recover(adaptive("kasami:m=4", 64), **{"words": np.zeros(17), **options})
 
 
-def test_a_design_too_large_for_smooth_is_refused_at_once():
+@pytest.mark.parametrize("basis", ["smooth", "bands"])
+def test_a_design_too_large_to_store_is_refused_at_once(basis):
     design = Design(matrix("gold:m=11", 1 << 15, scramble=True))
     with pytest.raises(InputError, match="33554432 entries"):
-        recover(design, np.zeros(2047), basis="smooth")
+        recover(design, np.zeros(2047), basis=basis)
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_any_small_design_and_method_gives_finite_samples_in_range(seed):
+@pytest.mark.parametrize("basis", ["smooth", "tones", "identity", "bands"])
+@pytest.mark.parametrize("seed", range(16))
+def test_any_small_design_gives_samples_in_range_and_an_estimate_of_at_most_999(seed, basis):
     source = np.random.default_rng(seed)
 
     def pick(*choices):
@@ -169,9 +177,9 @@ def test_any_small_design_and_method_gives_finite_samples_in_range(seed):
     low, high = design.input_range
     rows = design.sample(source.integers(low, high + 1, (2, phi.columns)))
     with warnings.catch_warnings(action="ignore", category=UserWarning):
-        result = recover(design, rows, basis=pick("smooth", "tones", "identity"), noise=pick(0, 2))
+        result = recover(design, rows, basis=basis, noise=pick(0, 2))
     assert low <= result.x.min() <= result.x.max() <= high
-    assert np.isfinite(result.estimated_prdn).all()
+    assert 0 <= result.estimated_prdn.min() <= result.estimated_prdn.max() <= 999
 
 
 @pytest.mark.parametrize(("width", "length"), [(2, 2), (12, 16), (12, 101), (32, 70)])

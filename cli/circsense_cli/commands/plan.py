@@ -1,8 +1,9 @@
 """List the designs that fit a frame length, or give your signal the least error at a bit ratio.
 
 With --columns, the matrices come lowest coherence first. With --input and --ratio, matrices, frame
-lengths and word widths are tried on the signal, for about a minute. With SPEC, only those that do
-better at its size are listed. Exit status 1 means that nothing fits.
+lengths and word widths are tried on the signal for about a minute, beside three simpler ways to
+send as few bits. With SPEC, only the matrices that do better at its size are listed. Exit status 1
+means that nothing fits.
 """
 
 import argparse
@@ -14,6 +15,7 @@ import circsense
 from circsense import Candidate
 from circsense.design.estimates import PARTS
 from circsense.planning import advice
+from circsense.planning.baselines import DESCRIPTIONS
 
 from .. import options
 from ..decoding_options import add_decoding_options, decoding_options
@@ -55,7 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     signal = parser.add_argument_group("your signal, and how `recover` is to decode it")
     signal.add_argument("--input", metavar="FILE", type=Path, help="a signal to try each design on")
     add_signal_options(signal)
-    add_decoding_options(signal, "identity, or with --ratio the best of the first three")
+    add_decoding_options(signal, "identity, or with --ratio or --iq the best of the first four")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -68,10 +70,12 @@ def run(args: argparse.Namespace) -> int:
         **signal_options(args),
         **keywords,
     )
-    if args.input and not (args.basis or args.prior or args.iq or args.ratio):
+    if args.input and not (args.basis or args.prior or args.iq or args.pool or args.ratio):
         notice("recovered in the identity basis; for a smooth signal add --basis smooth")
     if args.json:
         print(json.dumps([asdict(c) for c in candidates], indent=2, allow_nan=False))
+        if candidates and (verdict := _simpler_is_better(candidates[0])):
+            notice(verdict)
     elif candidates:
         _print(candidates, args)
     if not candidates:
@@ -81,33 +85,61 @@ def run(args: argparse.Namespace) -> int:
 
 def _print(candidates: list[Candidate], args: argparse.Namespace) -> None:
     best = candidates[0]
+    if verdict := _simpler_is_better(best):
+        print(f"{verdict}\n")
     labels = ["given" if c.given else number for number, c in enumerate(candidates, 1)]
     rows = [{"#": label, **_cells(c)} for label, c in zip(labels, candidates, strict=True)]
     print_table([list(rows[0]), *(list(row.values()) for row in rows)])
     print()
     if best.given:
         print("No matrix of this size does better.")
-    if best.prdn is not None and best.decimation_prdn is not None:
-        verdict = "less than any of these" if best.decimation_prdn < best.prdn else "more than #1"
-        print(
-            f"Filtering and decimating by {args.ratio:g} gives {best.decimation_prdn:.1f}% on the "
-            f"same samples: {verdict}.\nbits: {best.input_bits}-bit samples in, over packets out.",
-            end=" ",
-        )
-    else:
-        scope = "typical signals may have several times as many"
-        if args.prior or args.iq or args.basis not in (None, "identity"):
-            scope = "nothing is guaranteed in another basis"
-        print(f"sparsity: nonzero samples always recovered; {scope}.")
-        print("samples, bits: compression, in over out.", end=" ")
-    print("Rates: samples per clock; * is what the command builds.\n")
+    if best.baselines:
+        _print_baselines(best.baselines, best, args.ratio)
+    _print_legend(best, args)
     print_table([(label, c.command) for label, c in zip(labels, candidates, strict=True)])
     if best.recover_command:
         print(f"\nThen: {best.recover_command}")
 
 
+def _simpler_is_better(best: Candidate) -> str | None:
+    """Say so if a baseline has no more error than the best candidate."""
+    if not best.baselines or best.prdn is None:
+        return None
+    name = min(best.baselines, key=best.baselines.__getitem__)
+    if best.baselines[name] > best.prdn or best.prdn == 0:
+        return None
+    return (
+        f"A simpler method wins on this signal: {name} leaves {best.baselines[name]:.1f}% error at "
+        f"this ratio, and the best sampler {best.prdn:.1f}%."
+    )
+
+
+def _print_baselines(baselines: dict[str, float], best: Candidate, ratio: float) -> None:
+    print(f"Without a sampler, on the same samples and with {ratio:g} times fewer bits:")
+    print_table([(f"  {name}", f"{e:.1f}%", DESCRIPTIONS[name]) for name, e in baselines.items()])
+    print(
+        f"Filtering and decimating by {ratio:g} gives {best.decimation_prdn:.1f}% if the words "
+        "keep their width.\n"
+    )
+
+
+def _print_legend(best: Candidate, args: argparse.Namespace) -> None:
+    if best.adaptive:
+        print(f"bits: the bits of the {best.input_bits}-bit samples, over those of the packets.")
+    else:
+        scope = "typical signals may have several times as many"
+        if args.prior or args.iq or args.pool or args.basis not in (None, "identity"):
+            scope = "nothing is guaranteed in another basis"
+        print(f"sparsity: the nonzero samples that are always recovered; {scope}.")
+        print("samples, bits: how many times fewer leave than enter.")
+    if best.part:
+        part = PARTS[best.part]
+        print(f"LUTs, RAMs: estimated for the {best.part}, which has {part.luts} and {part.brams}.")
+    print("rates: samples a clock. The command builds the architecture marked *.\n")
+
+
 def _cells(c: Candidate) -> dict[str, object]:
-    rates = (f"{name}{'*' * (name == c.arch)} {rate:.2g}" for name, rate in c.architectures.items())
+    rates = [f"{a}{'*' if a == c.arch else ''} {rate:.2g}" for a, rate in c.architectures.items()]
     shape = {"columns": c.columns, "rows": c.rows, "word bits": c.output_bits}
     theory = {
         "rows": c.rows,
@@ -120,5 +152,7 @@ def _cells(c: Candidate) -> dict[str, object]:
         **(shape if c.adaptive else theory),
         "bits": f"{'' if c.output_bits_exact else '≈ '}{c.bit_compression:.2f}×",
         **({} if c.prdn is None else {"error (PRDN)": f"{c.prdn:.1f}%"}),
+        "LUTs": "-" if c.luts is None else c.luts,
+        "RAMs": "-" if c.rams is None else c.rams,
         "architectures and rates": ", ".join(rates) or "none",
     }

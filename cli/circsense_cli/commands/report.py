@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", type=Path, metavar="FILE", help="default: DIR/report.html")
     add("--input", type=Path, metavar="FILE", help="show the start of a signal before and after")
     add_signal_options(parser)
-    add_decoding_options(parser, "the best of the first three")
+    add_decoding_options(parser, "the best of the first four")
 
 
 def run(args: argparse.Namespace) -> int:

@@ -45,6 +45,7 @@ def report(
     prior: Location | None = None,
     noise: float | None = None,
     iq: bool = False,
+    pool: int | None = None,
 ) -> Report:
     """Write the datasheet of the design in `folder`, by default as report.html there.
 
@@ -53,7 +54,7 @@ def report(
     """
     stored = StoredDesign.load(folder)
     reading = _given(channel=channel, scale=scale, dtype=dtype)
-    decoding = _given(basis=basis, prior=prior, noise=noise, iq=iq or None)
+    decoding = _given(basis=basis, prior=prior, noise=noise, iq=iq or None, pool=pool)
     if input is None and (flags := [*reading, *decoding]):
         raise InputError(f"--{flags[0]} is for the signal of --input; give both, or neither")
     signal = None if input is None else require_path("the input", input)

@@ -10,6 +10,8 @@ from circsense.design.estimates import PARTS, Part, estimate
 from circsense.design.stored import StoredDesign
 
 _PROOF = "formal-"
+# Older results have no `schedules`. Of their claims, only these were proved for every schedule.
+_BY_INDUCTION = ("hold", "tlast", "frames")
 _CHECK_KEYS: results.Keys = {"name": str, "passed": bool, "detail": str}
 _SYNTH_KEYS: results.Keys = {
     "target": str,
@@ -48,6 +50,34 @@ class Size:
 
 
 @dataclass(frozen=True, kw_only=True)
+class ProvedClaim:
+    """A claim that was proved, and how far the proof reaches.
+
+    Attributes:
+        every_schedule: whether it holds under every schedule of stalls and resets. If not, it holds
+            for every input under the schedules that were run.
+    """
+
+    claim: str
+    every_schedule: bool
+    assumptions: tuple[str, ...]
+
+    @staticmethod
+    def of(check: dict[str, Any]) -> "ProvedClaim | None":
+        """Read a stored result, or return None if it is not a proof that passed."""
+        # An early release stored bounded proofs too, and named no file in them. They do not count.
+        if not (check["passed"] and check["name"].startswith(_PROOF) and check.get("file")):
+            return None
+        claim, assumptions = check["name"].removeprefix(_PROOF), check.get("assumptions")
+        schedules = check.get("schedules") or ("all" if claim in _BY_INDUCTION else "sampled")
+        return ProvedClaim(
+            claim=claim,
+            every_schedule=schedules == "all",
+            assumptions=tuple(map(str, assumptions)) if isinstance(assumptions, list) else (),
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
 class Evidence:
     """What is known about a core. It is empty for a design that has no core.
 
@@ -80,16 +110,13 @@ class Evidence:
         return tuple(check["name"] for check in self.checks if not check["passed"])
 
     @property
-    def proved(self) -> tuple[str, ...]:
-        """The names of the proofs that passed.
+    def proofs(self) -> list[ProvedClaim]:
+        return [proof for check in self.checks if (proof := ProvedClaim.of(check))]
 
-        An early release stored bounded proofs too, and named no file in them. Those do not count.
-        """
-        return tuple(
-            check["name"]
-            for check in self.checks
-            if check["passed"] and check["name"].startswith(_PROOF) and check.get("file")
-        )
+    @property
+    def proved(self) -> tuple[str, ...]:
+        """The names of the proofs that passed."""
+        return tuple(_PROOF + proof.claim for proof in self.proofs)
 
     @property
     def simulated(self) -> tuple[str, ...]:

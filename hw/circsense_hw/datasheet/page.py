@@ -7,9 +7,12 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from circsense.common.wording import counted
 from circsense.design.ports import ports
 from circsense.design.stored import StoredDesign
+from circsense.planning.baselines import DESCRIPTIONS
 
+from ..emit.render import render
 from . import plots, summary, waveform
-from .evidence import Evidence
+from .evidence import Evidence, ProvedClaim
+from .link import packet_link
 from .theory import theory
 from .trial import SignalTrial
 
@@ -25,7 +28,11 @@ def datasheet(stored: StoredDesign, evidence: Evidence, trial: SignalTrial | Non
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"counted": counted, "wrapped": waveform.wrapped}
+    environment.filters |= {
+        "counted": counted,
+        "wrapped": waveform.wrapped,
+        "with_prefix": summary.with_prefix,
+    }
     return environment.get_template("datasheet.html.j2").render(
         design=design,
         version=version("circsense"),
@@ -33,9 +40,13 @@ def datasheet(stored: StoredDesign, evidence: Evidence, trial: SignalTrial | Non
         answers=list(summary.answers(design, stored.clock_mhz, evidence)),
         stages=list(summary.stages(design)),
         evidence=evidence,
+        proof_of=ProvedClaim.of,
         trial=trial,
+        baseline_descriptions=DESCRIPTIONS,
         trial_pictures=plots.signal_plots(trial) if trial else [],
         ports=ports(design),
+        instance=render("instance.v", design) if design.has_core else "",
+        link=packet_link(design, stored.clock_mhz),
         rules=_rules(stored) if design.has_core else [],
         signals=waveform.signals(design),
         spans=waveform.one_frame(design) if design.has_core else [],

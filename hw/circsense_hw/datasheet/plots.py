@@ -34,11 +34,10 @@ def _picture(figure: Figure) -> Picture:
 
 
 def signal_plots(trial: SignalTrial) -> list[Picture]:
-    """One for each channel."""
+    """Draw each channel before and after, under its name."""
     pictures = []
-    for channel, (before, after) in enumerate(zip(trial.before, trial.after, strict=True)):
-        name = f"Channel {channel}: " if len(trial.before) > 1 else ""
-        title = f"{name}PRDN {prdn(before, after):.1f}%"
+    for name, before, after in zip(trial.channel_names, trial.before, trial.after, strict=True):
+        title = f"{f'{name}: ' if name else ''}PRDN {prdn(before, after):.1f}%"
         pictures.append(_picture(before_and_after(before, {title: after})))
     return pictures
 

@@ -1,5 +1,6 @@
 """The answers that lead the datasheet, and the stages of its block diagram."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from circsense.design.architectures import serial_steps
 from circsense.matrices.table import TableMatrix
 
 from .evidence import Evidence, Size
+from .link import PacketLink, packet_link, transfer_period
 
 
 class Item(NamedTuple):
@@ -42,9 +44,9 @@ def answers(design: Design, clock_mhz: float, evidence: Evidence) -> Iterator[It
         return
     timing = design.timing
     shortest, item = timing.shortest_period, "samples" if design.lanes == 1 else "transfers"
-    speed = _per_second(timing.samples_per_clock * clock_mhz * 1e6)
-    shared = ", all channels together" if design.channels > 1 else ""
-    yield Item("Rate", timing.rate, f"{speed} at {clock_mhz:g} MHz{shared}")
+    yield _rate(design, clock_mhz)
+    if link := packet_link(design, clock_mhz):
+        yield _link(link)
     built = f"; built for {design.sample_period}" if design.sample_period else ""
     detail = f"between the {item} of a source that cannot wait{built}"
     yield Item("Shortest sample period", counted(shortest, "clock"), detail)
@@ -66,11 +68,38 @@ def _output(design: Design) -> str:
     return f"{words}; sent as a packet of {packet.size} bytes" if packet else words
 
 
-def _per_second(rate: float) -> str:
-    scale, prefix = next(
-        ((s, p) for s, p in ((1e9, "G"), (1e6, "M"), (1e3, "k")) if rate >= s), (1, "")
-    )
-    return f"{rate / scale:.4g} {prefix}S/s"
+def with_prefix(value: float, unit: str) -> str:
+    """Write a quantity to four digits, with an SI prefix: 1250000 S/s is "1.25 MS/s"."""
+    prefixes = ((1e9, "G"), (1e6, "M"), (1e3, "k"))
+    scale, prefix = next((pair for pair in prefixes if value >= pair[0]), (1, ""))
+    return f"{value / scale:.4g} {prefix}{unit}"
+
+
+def _rate(design: Design, clock_mhz: float) -> Item:
+    """Give the rate of the source that the core was built for, or else the most that it takes."""
+    timing, period = design.timing, transfer_period(design)
+    at_full_speed = design.lanes * clock_mhz * 1e6
+    item = "sample" if design.lanes == 1 else "transfer"
+    if design.sample_period:
+        details = [f"at {clock_mhz:g} MHz, a {item} every {counted(design.sample_period, 'clock')}"]
+    else:
+        details = [f"at {clock_mhz:g} MHz, {timing.rate}"]
+    if design.channels > 1:
+        each = with_prefix(at_full_speed / period / design.channels, "S/s")
+        details.append(f"{each} on each channel")
+    if timing.shortest_period > period:
+        steady = with_prefix(at_full_speed / timing.shortest_period, "S/s")
+        details.append(f"the source must be able to wait, or else stay at {steady} in all")
+    return Item("Rate", with_prefix(at_full_speed / period, "S/s"), "; ".join(details))
+
+
+def _link(link: PacketLink) -> Item:
+    flow = f"{with_prefix(link.bytes_per_second, 'B/s')} of packets at that rate"
+    if link.usual_baud:
+        detail = f"{flow}; a UART at {link.usual_baud} baud carries them"
+    else:
+        detail = f"{flow}, which is more than a usual UART carries"
+    return Item("Link", f"{math.ceil(link.baud):,} baud", detail)
 
 
 def _size(size: Size, clock_mhz: float) -> Item:
@@ -93,19 +122,32 @@ def _size(size: Size, clock_mhz: float) -> Item:
 
 def _verification(file: str, evidence: Evidence) -> Item:
     title = f"Proved of {file}"
-    claims = [name.removeprefix("formal-") for name in evidence.proved]
-    simulated = "not simulated"
-    if evidence.simulated:
-        simulated = f"passed in {listed(evidence.simulated, 'and')}"
     if evidence.failed:
         answer = f"{counted(len(evidence.failed), 'check')} failed"
         return Item(title, answer, listed(evidence.failed, "and"), bad=True)
-    if claims:
-        product = "product" in claims
-        scope = "under the schedules that were run" if product else "y = Φx is not among them"
-        answer = "y = Φx for every input" if product else counted(len(claims), "claim")
-        return Item(title, answer, f"{scope}; proofs: {listed(claims, 'and')}; {simulated}")
-    return Item(title, "nothing yet", f"{simulated}; run check --formal")
+    simulated = "not simulated"
+    if evidence.simulated:
+        simulated = f"passed in {listed(evidence.simulated, 'and')}"
+    proofs = evidence.proofs
+    if not proofs:
+        return Item(title, "nothing yet", f"{simulated}; run check --formal")
+
+    details = []
+    for every_schedule, scope in [
+        (True, "under every schedule of stalls and resets"),
+        (False, "only under the schedules that were run"),
+    ]:
+        if claims := [proof.claim for proof in proofs if proof.every_schedule == every_schedule]:
+            details.append(f"{scope}: {listed(claims, 'and')}")
+    if assumed := sorted({name for proof in proofs for name in proof.assumptions}):
+        details.append(f"assuming {listed(assumed, 'and')}")
+    product = next((proof for proof in proofs if proof.claim == "product"), None)
+    if product is None:
+        answer = counted(len(proofs), "claim")
+        details.append("y = Φx is not among them")
+    else:
+        answer = f"y = Φx for every input{' and schedule' if product.every_schedule else ''}"
+    return Item(title, answer, "; ".join([*details, simulated]))
 
 
 def stages(design: Design) -> Iterator[Item]:
@@ -139,4 +181,5 @@ def _engine(design: Design) -> str:
         "ring": "an accumulator for each row",
         "walsh": "a fast Walsh-Hadamard transform of each block",
         "banked": "an adder and a RAM for each group of rows",
+        "polyphase": "a two-stage filter: adders behind short delay lines, then the rows' sums",
     }.get(design.arch, "in the model alone")

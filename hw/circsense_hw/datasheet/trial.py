@@ -1,7 +1,6 @@
-"""The start of a user's signal, through the model and back."""
+"""Trying the core on the start of a user's signal: through the bit-exact model, and back."""
 
 import warnings
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,33 +11,57 @@ import circsense
 from circsense import Design, InputError
 from circsense.common.arrays import Array, Words
 from circsense.files import read_frames
-from circsense.recovery.bases import GENERAL
+from circsense.planning.baselines import baseline_errors
+from circsense.planning.samples import Segment
+from circsense.planning.trial import best_options, decoding_choices
 from circsense.recovery.diagnostics import FrameStatistics
-from circsense.recovery.frames import decoded
 from circsense.recovery.options import Options
+from circsense.recovery.stream import decoded
 
-_SAMPLES = 2048  # of each channel, in whole frames
+_SAMPLES = 2048  # of each channel, in whole frames; `bands` gets a whole pool if that is more
 _FRAMES = 32
 _CHANNELS = 4
-_MAX_ENTRIES = 1 << 27  # of the matrix: past it a frame takes minutes
-_SPIKY = 0.2  # the typical distance from the median, as a share of the deviation
+_MAX_ENTRIES = 1 << 27  # with a larger matrix, a frame takes minutes
+_SPIKY = 0.2  # the typical distance from the median, as a share of the standard deviation
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SignalTrial:
-    """`before` and `after` are channels × frames × N. The file has `total` frames."""
+    """A signal before and after the core.
+
+    Attributes:
+        name: the name of the signal's file.
+        total: the number of frames in that file.
+        chosen: whether `options` were chosen as the best of several.
+        channel_names: a name for each channel that is shown.
+        before, after: channels × frames × N.
+        baselines: the PRDN of each simpler method, with the same bits. It is empty if the core
+            sends no fewer bits than it takes.
+    """
 
     name: str
     total: int
-    basis: str
+    options: Options
     chosen: bool
+    channel_names: list[str]
     before: Words
     after: Array
+    baselines: dict[str, float]
     notices: list[str]
+
+    @property
+    def basis(self) -> str:
+        return self.options.basis if self.options.prior is None else "prior"
 
     @property
     def prdn(self) -> float:
         return circsense.prdn(np.vstack(list(self.before)), np.vstack(list(self.after)))
+
+    @property
+    def better_baselines(self) -> list[str]:
+        """The baselines that do at least as well as a core that has some error, the best first."""
+        ranked = sorted(self.baselines, key=self.baselines.__getitem__)
+        return [name for name in ranked if self.prdn and self.baselines[name] <= self.prdn]
 
 
 def try_signal(
@@ -51,57 +74,84 @@ def try_signal(
             f"--input is limited to matrices of {_MAX_ENTRIES} entries; leave it out, and run "
             "`sample` and `recover --plot`"
         )
-    sets, total = _start(design, path, reading)
-    chosen = not {"basis", "prior"} & set(decoding)
-    if chosen:
-        basis = "tones" if decoding.get("iq") else _best_basis(design, sets, decoding)
-        decoding = {**decoding, "basis": basis}
-    options = Options.of(**decoding)
-    words = np.ma.MaskedArray(design.sample(sets.reshape(-1, columns)))
-    if design.channels > _CHANNELS:
-        words[np.arange(len(words)) % design.channels >= _CHANNELS] = np.ma.masked
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
-        frames = decoded(
-            design, options, [words], FrameStatistics(design, options, verified=True), None
-        )
-        after = np.reshape([frame.x for frame in frames], sets.shape)
-    notices = [str(notice.message) for notice in caught if notice.category is UserWarning]
-    for notice in notices:
-        warnings.warn(notice, stacklevel=3)
+    choices = decoding_choices(**{"basis": None, "prior": None, **decoding})
+    for options in choices:
+        options.require_channels(design)
+    usual = min(_FRAMES, max(1, _SAMPLES // columns))
+    most = max(usual, *(options.frames_together for options in choices))
+    frames, total = _first_frames(design, path, reading, most)
+    options = choices[0] if len(choices) == 1 else _best(design, choices, frames, usual)
+    frames = frames[: max(usual, options.frames_together)]
+    after, notices = _recovered(design, options, frames)
+    before = frames.swapaxes(0, 1)[:_CHANNELS]
     return SignalTrial(
         name=path.name,
         total=total,
-        basis="prior" if "prior" in decoding else decoding["basis"],
-        chosen=chosen,
-        before=sets.swapaxes(0, 1)[:_CHANNELS],
+        options=options,
+        chosen=len(choices) > 1,
+        channel_names=[f"Channel {k}" for k in range(len(before))],
+        before=before,
         after=after.swapaxes(0, 1)[:_CHANNELS],
+        baselines=_baselines(design, before) if design.bit_ratio > 1 else {},
         notices=notices,
     )
 
 
-def _start(design: Design, path: Path, reading: dict[str, Any]) -> tuple[Words, int]:
-    """The first frames × channels × N, and the number of frames. The whole file is checked."""
-    columns = design.matrix.columns
-    wanted = min(_FRAMES, max(1, _SAMPLES // columns))
+def _first_frames(
+    design: Design, path: Path, reading: dict[str, Any], wanted: int
+) -> tuple[Words, int]:
+    """Return the first frames × channels × N, and how many there are. The whole file is checked."""
     kept: list[Words] = []
     total = 0
     for chunk in read_frames(path, design, **reading):
-        sets = chunk.reshape(-1, design.channels, columns)
-        kept += list(sets[: wanted - len(kept)])
-        total += len(sets)
+        frames = chunk.reshape(-1, design.channels, design.matrix.columns)
+        kept += list(frames[: wanted - len(kept)])
+        total += len(frames)
     may_be_padded = 1 < len(kept) == total and not kept[-1][:, -1].any()
     return np.array(kept[:-1] if may_be_padded else kept), total
 
 
-def _best_basis(design: Design, sets: Words, decoding: dict[str, Any]) -> str:
-    """The one with the least true error on the liveliest frame of channel 0."""
-    frame = sets[sets[:, 0].std(axis=1).argmax(), 0]
+def _best(design: Design, choices: list[Options], frames: Words, shown: int) -> Options:
+    """Choose the options with the least true error on the liveliest shown frame of channel 0."""
+    liveliest = int(frames[:shown, 0].std(axis=1).argmax())
+    frame, columns = frames[liveliest, 0], design.matrix.columns
     spiky = np.median(np.abs(frame - np.median(frame))) <= _SPIKY * frame.std()
-    errors = {}
-    for basis in GENERAL if spiky else GENERAL[:-1]:
-        with warnings.catch_warnings(), suppress(InputError):  # of a basis's own size limit
-            warnings.simplefilter("ignore")
-            found = circsense.recover(design, design.sample(frame), basis=basis, **decoding)
-            errors[basis] = circsense.prdn(frame, found.x)
-    return min(errors, key=errors.__getitem__, default="identity")
+    # ℓ1 would take long to fail on a frame that is not made of spikes.
+    likely = [options for options in choices if spiky or options.basis != "identity"]
+    usable = [options for options in likely if _can_decode(options, design)]
+    if not usable:
+        return choices[-1]
+    signal = frames.swapaxes(1, 2).reshape(-1, design.channels)
+    channels = range(2 if any(options.iq for options in usable) else 1)
+    segment = Segment(channels, liveliest * columns, columns)
+    return best_options(design, usable, signal, [segment])[0]
+
+
+def _can_decode(options: Options, design: Design) -> bool:
+    try:
+        options.method(design)
+    except InputError:  # the design is past this method's size limit
+        return False
+    return True
+
+
+def _recovered(design: Design, options: Options, frames: Words) -> tuple[Array, list[str]]:
+    """Return the frames as they come back, and the warnings of `recover`, which are passed on."""
+    words = np.ma.MaskedArray(design.sample(frames.reshape(-1, design.matrix.columns)))
+    if design.channels > _CHANNELS:
+        words[np.arange(len(words)) % design.channels >= _CHANNELS] = np.ma.masked
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        stream = decoded(design, options, [words], FrameStatistics(design, options, verified=True))
+        after = np.array([[frame.x for frame in channels] for channels in stream])
+    notices = [str(notice.message) for notice in caught if notice.category is UserWarning]
+    for notice in notices:
+        warnings.warn(notice, stacklevel=4)
+    return after, notices
+
+
+def _baselines(design: Design, before: Words) -> dict[str, float]:
+    channels, frames, columns = before.shape
+    every_frame = [Segment(range(channels), k * columns, columns) for k in range(frames)]
+    signal = before.reshape(channels, -1).T
+    return baseline_errors(signal, every_frame, design.bit_ratio, design.input_bits)

@@ -1,11 +1,12 @@
 """What `plan` says of one matrix."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from ..analysis.coherence import Coherence, guaranteed_sparsity
 from ..design import Design
 from ..design.choice import MODEL_ONLY, choose
+from ..design.estimates import estimate
 from ..design.pipeline import Pipeline
 from ..design.words import signed_bits
 from ..matrices import Matrix
@@ -13,6 +14,7 @@ from ..matrices.table import TableMatrix
 from .front_end import FrontEnd
 from .specs import merit_of
 
+DEFAULT_PART = "ice40-hx8k"
 _MAX_EXACT_WIDTH_WORK = 1 << 21
 
 
@@ -28,9 +30,12 @@ class Candidate:
         adaptive: whether the words are adaptive and in packets, and not exact.
         sample_compression, bit_compression: what goes in over what comes out, packets included.
         architectures: the samples per clock of each that suits it; `command` builds `arch`.
+        luts, rams: the estimated size of that core on `part`, which is the target if one was given.
         given: whether it is the matrix that `plan` was asked to compare.
         prdn: the recovery error on the given signal, in percent.
-        decimation_prdn: that of filtering and decimating by the wanted ratio, on the same samples.
+        baselines: with a ratio, the errors of "requantise", "decimate" and "rice" on the same
+            samples, at that ratio.
+        decimation_prdn: that of decimating by the ratio, with words of the input's width.
         command: the command line that generates the core.
         recover_command: the one that recovers the signal as it was tried.
     """
@@ -50,8 +55,12 @@ class Candidate:
     bit_compression: float
     arch: str
     architectures: dict[str, float]
+    luts: int | None = None
+    rams: int | None = None
+    part: str | None = None
     given: bool = False
     prdn: float | None = None
+    baselines: dict[str, float] | None = field(default=None, hash=False)
     decimation_prdn: float | None = None
     command: str
     recover_command: str | None = None
@@ -94,6 +103,8 @@ def describe(
         flags = [f"--output-bits {word_bits} --adaptive --packets"]
         if arch != default:
             flags.append(f"--arch {arch}")
+    part = front.target or DEFAULT_PART
+    size = estimate(pipeline, arch, part) if rates else None
     return Candidate(
         matrix=phi.spec,
         rows=phi.rows,
@@ -110,6 +121,9 @@ def describe(
         bit_compression=phi.columns * front.input_bits / frame_bits,
         arch=arch,
         architectures=rates,
+        luts=size.luts if size else None,
+        rams=size.brams if size else None,
+        part=part if size else None,
         given=given,
         command=front.command(phi, *flags),
     )

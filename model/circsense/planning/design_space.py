@@ -46,7 +46,7 @@ class Budget:
         return next((rows for rows in range(most, 0, -1) if self.holds(rows, bits)), 0)
 
     def bits(self, rows: int) -> int:
-        """Return the widest words of which `rows` fit. More than 4 bits over the input is no use."""
+        """Return the widest words of which `rows` fit, up to 4 bits more than the input."""
         widest = self.front.input_bits + 4
         return next((bits for bits in range(widest, 0, -1) if self.holds(rows, bits)), 0)
 

@@ -9,14 +9,13 @@ from ..common.workers import require_jobs
 from ..files.request import Channels, chosen
 from ..matrices import Matrix
 from ..recovery import Prior
-from ..recovery.bases import NAMED, make_basis
-from ..recovery.options import Options
 from .candidate import Candidate
 from .front_end import DEFAULT_BITS, FrontEnd
 from .ratio_search import best_for_ratio
 from .request import MAX_PLANNED_COLUMNS, PlanRequest, given_matrix, require_columns, require_ratio
 from .samples import load_signal, needed_bits
 from .shortlist import shortlist
+from .trial import decoding_choices
 
 
 def plan(
@@ -40,27 +39,37 @@ def plan(
     prior: Prior | Location | None = None,
     noise: float = 0.0,
     iq: bool = False,
+    pool: int | None = None,
     jobs: int | None = None,
     progress: bool = False,
 ) -> list[Candidate]:
-    """The different matrices for frames of `columns` samples, lowest coherence first.
+    """List the designs that fit a frame length, or that suit a signal at a bit ratio.
 
-    They have at most `max_rows` rows (by default, fewer rows than columns), guarantee `sparsity`,
-    and have a core for the `Design` keywords that keeps up and should fit. They are scrambled
-    unless `basis` is "identity". A `signal` is whole numbers, or a file that `channel`, `scale` and
-    `dtype` describe; a few of its frames are sampled, and recovered as by `recover`. `input_bits`
-    defaults to 12, or to what the signal needs if that is more.
+    With `columns`, they are the different matrices of that length, lowest coherence first. If there
+    is a `signal`, a few of its frames are sampled and recovered with each.
 
-    With a `ratio`, they are the designs with the least error on the signal, best first, of those
-    whose packets have at least that many times fewer bits. `columns` and `basis` are then found
-    too, unless given. With a `matrix`, they are those that do better at its size, and then itself.
+    With a `signal` and a `ratio`, they are the designs with the least error, the best first, whose
+    packets have at least that many times fewer bits. `columns` and `basis` are chosen too, unless
+    they are given. Each candidate has the errors of three simpler `baselines` at that ratio.
+
+    With a `matrix`, they are those that do better than it at its size, and then that matrix.
+
+    Args:
+        max_rows: the most words in a frame. By default there are fewer words than samples.
+        sparsity: keep the matrices that are guaranteed to recover this many nonzeros.
+        input_bits: the default is 12, or what the signal needs if that is more.
+        channels, lanes, sample_period, target: as for `Design`. A candidate must have a core that
+            keeps up and should fit.
+        signal: whole numbers, or a file. The keywords from `channel` on are those of `read_signal`.
+        basis, prior, noise, iq, pool: as for `recover`. The matrices are scrambled unless `basis`
+            is "identity".
 
     >>> plan(512, max_rows=63)[0].matrix
     'kasami:m=6'
     """
-    options = Options.of("tones" if iq and basis is None else basis, prior, noise=noise, iq=iq)
-    if options.basis not in NAMED:
-        make_basis(options.basis, 2)
+    choices = decoding_choices(
+        basis, prior, noise=noise, iq=iq, pool=pool, otherwise=None if ratio or iq else "identity"
+    )
     if channels is None:
         channels = len(chosen(channel)) or (2 if iq else 1)
     front = FrontEnd(
@@ -93,12 +102,13 @@ def plan(
         scramble=basis != "identity",
         given=given,
         signal=samples,
-        options=options,
+        choices=choices,
+        iq=bool(iq),
         jobs=require_jobs(jobs),
         progress=progress,
     )
     if ratio is not None:
-        found = best_for_ratio(request, columns, ratio, any_basis=basis is prior is None and not iq)
+        found = best_for_ratio(request, columns, ratio)
     else:
         found = shortlist(request, require_columns(columns, tried=False))
     return found if given is None else _ahead_of_given(found)

@@ -1,4 +1,8 @@
-"""`plan --ratio`: all design_points on a little of the signal, then the best of them on more."""
+"""`plan --ratio`: searching for the designs with the least error at a bit ratio.
+
+The search has three steps. The likeliest design chooses the basis. Then every design is screened on
+a little of the signal. Last, the best few are measured on more of it, and so are the baselines.
+"""
 
 import math
 import time
@@ -9,100 +13,102 @@ from dataclasses import dataclass, replace
 from ..common.arrays import Words
 from ..common.progress import tracked
 from ..common.workers import mapped
-from ..recovery.bases import GENERAL
+from ..design import Design
 from ..recovery.options import Options
-from .baselines import decimation_error
+from .baselines import baseline_errors, decimation_error
 from .candidate import Candidate, describe, model_of
 from .design_space import Budget, DesignPoint, design_points, frame_lengths
 from .request import PlanRequest
 from .samples import Segment, padded, segments
-from .trial import Trial
+from .trial import Trial, best_options
 
-_HEAT_SAMPLES, _FINAL_SAMPLES = 1 << 11, 1 << 14
-_FINALISTS = 10
-_ROUND_SECONDS = 25  # a slow decoder or machine gets a smaller search, not a longer one
+_SCREENING_SAMPLES, _FINAL_SAMPLES = 1 << 11, 1 << 14
+_KEPT = 10
+_STEP_SECONDS = 25  # a slow decoder or machine gets a smaller search, not a longer one
 
 
-def best_for_ratio(
-    request: PlanRequest, columns: int | None, ratio: float, *, any_basis: bool
-) -> list[Candidate]:
-    """The designs with the least error, best first."""
+def best_for_ratio(request: PlanRequest, columns: int | None, ratio: float) -> list[Candidate]:
+    """Return the designs with the least error, the best first."""
     assert request.signal is not None
     front = request.front
     lengths = [columns] if columns else frame_lengths(front, ratio, len(request.signal))
-    field = design_points(request, [Budget(front, length, ratio) for length in lengths])
-    described = {c: describe(c.matrix, front, c.bits, given=c.given) for c in field}
-    if not (field := [point for point in field if described[point]]):
+    points = design_points(request, [Budget(front, length, ratio) for length in lengths])
+    described = {p: describe(p.matrix, front, p.bits, given=p.given) for p in points}
+    if not (points := [point for point in points if described[point]]):
         return []
-    search = _RatioSearch(request, padded(request.signal, lengths[-1]), lengths[-1])
-    options = request.options
-    choices = [replace(options, basis=basis) for basis in GENERAL] if any_basis else [options]
-    options, pace = search.pilot(field[0], choices)
-    errors, chosen = search.run(field, options, pace)
-    baseline = decimation_error(search.signal, chosen, ratio)
-    command = f"circsense recover core y.bin -o x.csv {options.flags}"
+    signal = padded(request.signal, lengths[-1])
+    search = _RatioSearch(request, signal, lengths[-1])
+    options, pace = search.choose_basis(points[0])
+    errors, chosen = search.run(points, options, pace)
+    baselines = baseline_errors(signal, chosen, ratio, front.input_bits)
+    decimation = decimation_error(signal, chosen, ratio)
     return [
-        replace(candidate, prdn=errors[c], decimation_prdn=baseline, recover_command=command)
-        for c in sorted(errors, key=errors.__getitem__)
-        if (candidate := described[c])
+        replace(
+            candidate,
+            prdn=errors[point],
+            baselines=dict(baselines),
+            decimation_prdn=decimation,
+            recover_command=f"circsense recover core y.bin -o x.csv {options.flags}",
+        )
+        for point in sorted(errors, key=errors.__getitem__)
+        if (candidate := described[point])
     ]
 
 
 @dataclass(frozen=True, eq=False)
 class _RatioSearch:
-    """Every design is judged on the same segments of `length`, a multiple of its frame's."""
+    """Every design is judged on the same segments, whose `length` is a multiple of its frame's.
+
+    The pace of a decoder is the seconds that it takes for each sample of those segments.
+    """
 
     request: PlanRequest
     signal: Words
     length: int
 
-    def pilot(self, point: DesignPoint, choices: list[Options]) -> tuple[Options, float]:
-        """The options that suit the signal best, and the seconds that they take for a sample."""
-        chosen, results = self._segments(_HEAT_SAMPLES), []
-        for options in choices:
-            start = time.perf_counter()
-            (error,) = mapped(Trial.error, [self._trial(point, options, chosen)])
-            results.append((error, options, time.perf_counter() - start))
-        _, best, seconds = min(results, key=lambda result: result[0])
+    def choose_basis(self, point: DesignPoint) -> tuple[Options, float]:
+        """Return the options that suit the signal best, and their pace."""
+        chosen = self._segments(_SCREENING_SAMPLES)
+        best, seconds = best_options(self._design(point), self.request.choices, self.signal, chosen)
         return best, seconds / (len(chosen) * self.length)
 
     def run(
-        self, field: list[DesignPoint], options: Options, pace: float
+        self, points: list[DesignPoint], options: Options, pace: float
     ) -> tuple[dict[DesignPoint, float], list[Segment]]:
-        """The finalists' errors, and the segments that those are for."""
-        heat = self._segments(min(_HEAT_SAMPLES, _ROUND_SECONDS / (2 * _FINALISTS * pace)))
+        """Return the errors of the best designs, and the segments that they were measured on."""
+        screening = self._segments(min(_SCREENING_SAMPLES, _STEP_SECONDS / (2 * _KEPT * pace)))
         start = time.perf_counter()
-        errors = self._errors(field, options, heat, start + _ROUND_SECONDS)
-        pace = (time.perf_counter() - start) / (len(errors) * len(heat) * self.length)
-        if len(errors) < len(field):
+        errors = self._errors(points, options, screening, start + _STEP_SECONDS)
+        pace = (time.perf_counter() - start) / (len(errors) * len(screening) * self.length)
+        if len(errors) < len(points):
             warnings.warn(
-                f"there was time to try the likeliest {len(errors)} of {len(field)} designs; "
+                f"there was time to try the likeliest {len(errors)} of {len(points)} designs; "
                 "--columns or --max-rows narrows the search",
                 stacklevel=4,
             )
         ranked = sorted(errors, key=errors.__getitem__)
-        finalists = [c for place, c in enumerate(ranked) if place < _FINALISTS or c.given]
-        # The best are among the largest, and so slower than the mean.
-        final = self._segments(min(_FINAL_SAMPLES, _ROUND_SECONDS / (1.5 * len(finalists) * pace)))
-        if len(final) <= len(heat):
-            return {point: errors[point] for point in finalists}, heat
-        return self._errors(finalists, options, final, math.inf), final
+        kept = [point for place, point in enumerate(ranked) if place < _KEPT or point.given]
+        # The best designs tend to be the largest, so they are slower than the mean.
+        final = self._segments(min(_FINAL_SAMPLES, _STEP_SECONDS / (1.5 * len(kept) * pace)))
+        if len(final) <= len(screening):
+            return {point: errors[point] for point in kept}, screening
+        return self._errors(kept, options, final, math.inf), final
 
     def _segments(self, samples: float) -> list[Segment]:
         count = max(1, int(samples / self.length))
-        return segments(self.signal, self.length, count, self.request.options.iq)
+        return segments(self.signal, self.length, count, self.request.iq)
 
-    def _trial(self, point: DesignPoint, options: Options, chosen: list[Segment]) -> Trial:
-        design = model_of(point.matrix, self.request.front, point.bits)
-        return Trial.on(design, options, self.signal, chosen)
+    def _design(self, point: DesignPoint) -> Design:
+        return model_of(point.matrix, self.request.front, point.bits)
 
     def _errors(
-        self, field: list[DesignPoint], options: Options, chosen: list[Segment], deadline: float
+        self, points: list[DesignPoint], options: Options, chosen: list[Segment], deadline: float
     ) -> dict[DesignPoint, float]:
+        """Try the points in order, until all are done or the deadline has passed."""
         errors = {}
-        trials = (self._trial(point, options, chosen) for point in field)
+        trials = (Trial.on(self._design(point), options, self.signal, chosen) for point in points)
         with closing(mapped(Trial.error, trials, self.request.jobs)) as results:
-            for point in tracked(field, "design", self.request.progress):
+            for point in tracked(points, "design", self.request.progress):
                 errors[point] = next(results)
                 if time.perf_counter() > deadline:
                     break

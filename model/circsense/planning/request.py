@@ -24,6 +24,7 @@ class PlanRequest:
     Attributes:
         given: the matrix that the user wants to do better than.
         signal: instants × channels.
+        choices: the ways to recover the signal, of which the best is to be used.
     """
 
     front: FrontEnd
@@ -32,7 +33,8 @@ class PlanRequest:
     scramble: bool
     given: Matrix | None
     signal: Words | None
-    options: Options
+    choices: list[Options]
+    iq: bool
     jobs: int | None
     progress: bool
 

@@ -24,9 +24,18 @@ class Segment:
     start: int
     length: int
 
+    @property
+    def end(self) -> int:
+        return self.start + self.length
+
     def of(self, signal: Array) -> Array:
         """Cut this segment out of the signal, with one row for each channel."""
-        return signal[self.start : self.start + self.length, self.channels].T
+        return signal[self.start : self.end, self.channels].T
+
+
+def cut(signal: Array, chosen: list[Segment]) -> Array:
+    """Return the samples of the chosen segments, with a row for each channel of each."""
+    return np.vstack([segment.of(signal) for segment in chosen])
 
 
 def load_signal(signal: object, channels: int, **reading: Any) -> Words | None:

@@ -11,7 +11,7 @@ from .candidate import Candidate, describe, model_of
 from .request import PlanRequest
 from .samples import padded, segments
 from .specs import build_matrix, distinct, fitting
-from .trial import Trial
+from .trial import Trial, best_options
 
 _TRIED_FRAMES, _TRIED_SAMPLES = 4, 1024
 
@@ -26,7 +26,7 @@ def shortlist(request: PlanRequest, columns: int) -> list[Candidate]:
             found[phi] = candidate
     if request.given and (candidate := describe(request.given, request.front, given=True)):
         found[request.given] = candidate
-    if request.signal is None:
+    if request.signal is None or not found:
         return list(found.values())
     return _tried(found, request, padded(request.signal, columns), columns)
 
@@ -36,10 +36,14 @@ def _tried(
 ) -> list[Candidate]:
     """Add each candidate's error on a few frames of the signal."""
     count = min(_TRIED_FRAMES, max(1, _TRIED_SAMPLES // columns))
-    chosen = segments(signal, columns, count, request.options.iq)
+    chosen = segments(signal, columns, count, request.iq)
+    options = request.choices[0]
+    if len(request.choices) > 1:
+        largest = model_of(max(found, key=lambda phi: phi.rows), request.front, None)
+        options = best_options(largest, request.choices, signal, chosen)[0]
     designs = (model_of(phi, request.front, None) for phi in found)
-    trials = (Trial.on(design, request.options, signal, chosen) for design in designs)
-    command = f"circsense recover core y.csv -o x.csv {request.options.flags}"
+    trials = (Trial.on(design, options, signal, chosen) for design in designs)
+    command = f"circsense recover core y.csv -o x.csv {options.flags}"
     with closing(mapped(Trial.error, trials, request.jobs)) as errors:
         candidates = tracked(list(found.values()), "matrix", request.progress)
         return [

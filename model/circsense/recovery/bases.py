@@ -7,13 +7,14 @@ import numpy as np
 from ..common.arrays import Array
 from ..common.errors import InputError
 
-# Beside the wavelets. The last two are methods of their own, and have no `Basis`.
-NAMED = ("identity", "dct", "smooth", "tones")
-GENERAL = ("smooth", "tones", "identity")  # one of them suits most signals that any basis suits
+# The names that `--basis` takes besides wavelets. The last three are methods without a `Basis`.
+NAMED = ("identity", "dct", "smooth", "tones", "bands")
+# `plan` and `report` choose among these. A signal that suits any basis usually suits one of them.
+GENERAL = ("smooth", "tones", "bands", "identity")
 
 
 class Basis:
-    """A basis Ψ, in which a frame is x = Ψc for `size` coefficients c. This class is the identity."""
+    """A basis Ψ, in which a frame is x = Ψc with `size` values in c. This is the identity."""
 
     weights: Array | None = None  # of the coefficients in the ℓ1 norm
 

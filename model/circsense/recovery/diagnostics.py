@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..common.arrays import Array
-from ..common.wording import counted
+from ..common.wording import counted, listed
 from ..design import Design
 from ..matrices import Matrix
 from ..matrices.table import TableMatrix
@@ -132,14 +132,20 @@ class FrameStatistics:
         """Yield the likely causes of a large estimated error."""
         basis = self._options.basis
         if basis == "identity":
-            yield "the signal is not sparse enough (try --basis smooth or tones, or --noise)"
+            yield "the signal is not sparse enough (try --basis smooth, tones or bands, or --noise)"
         elif self._options.prior is not None:
             yield "the signal is neither smooth nor like the one that the prior was learned from"
         elif basis == "smooth":
-            yield "the signal is not smooth (try --basis tones or identity)"
+            yield "the signal is not smooth (try --basis tones, bands or identity)"
+        elif basis == "bands":
+            yield "the signal fills too much of the spectrum"
+            if self._options.frames_together > 1:
+                yield "its carriers hop (try --pool 1)"
+            if self._design.channels > 1 and not self._options.iq:
+                yield "channels 0 and 1 are I and Q (add --iq)"
         else:
-            others = [name for name in GENERAL if name != basis]
-            yield f"the {basis} basis does not suit the signal (try --basis {' or '.join(others)})"
+            others = ["bands"] if self._options.iq else [name for name in GENERAL if name != basis]
+            yield f"the {basis} basis does not suit the signal (try --basis {listed(others)})"
         if basis != "identity":
             yield "those frames hold little but noise"
         if not self._verified:

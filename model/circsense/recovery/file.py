@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
-from itertools import islice
 from os import PathLike
 from pathlib import Path
 
@@ -19,9 +18,9 @@ from ..files import require_table_output, stream_measurements, write_rows
 from ..files.captures.octets import RAW_SUFFIX
 from .decoder import Frame
 from .diagnostics import POOR_PRDN, FrameStatistics
-from .frames import decoded
 from .gaussian.prior import Prior
 from .options import Options
+from .stream import decoded
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -65,6 +64,7 @@ def recover_file(
     prior: Prior | Location | None = None,
     noise: float = 0.0,
     iq: bool = False,
+    pool: int | None = None,
     channel: str | int | None = None,
     plot: Location | None = None,
     jobs: int | None = None,
@@ -83,16 +83,18 @@ def recover_file(
         design, inputs = stored.design, [*inputs, *stored.paths]
     require_table_output(target, inputs)
     picture = None if plot is None else _require_plot(require_path("the plot", plot), inputs)
-    options = Options.of(basis, prior, decoder=decoder, sparsity=sparsity, noise=noise, iq=iq)
+    options = Options.of(
+        basis, prior, decoder=decoder, sparsity=sparsity, noise=noise, iq=iq, pool=pool
+    )
     chunks = stream_measurements(source, design, channel=channel)
     statistics = FrameStatistics(
         design, options, verified=design.packets and source.suffix.lower() == RAW_SUFFIX
     )
     with (
         counting(None, "frame", progress) as advance,
-        closing(decoded(design, options, chunks, statistics, jobs)) as frames,
+        closing(decoded(design, options, chunks, statistics, jobs=jobs)) as frames,
     ):
-        sets = _sets(frames, design.channels, advance)
+        sets = _sets(frames, advance)
         if picture is not None:
             sets = _plotted(sets, statistics, picture)
         write_rows(target, sets if design.channels == 1 else (x.T for x in sets))
@@ -117,25 +119,22 @@ def _require_plot(path: Path, inputs: list[Path]) -> Path:
     return path
 
 
-def _sets(
-    frames: Iterable[Frame], channels: int, advance: Callable[[int], object]
-) -> Iterator[Array]:
+def _sets(stream: Iterable[list[Frame]], advance: Callable[[int], object]) -> Iterator[Array]:
     """One frame of every channel, as channels × N."""
-    source = iter(frames)
-    while taken := list(islice(source, channels)):
-        yield np.array([frame.x for frame in taken])
+    for frames in stream:
+        yield np.array([frame.x for frame in frames])
         advance(1)
 
 
 def _plotted(sets: Iterator[Array], statistics: FrameStatistics, path: Path) -> Iterator[Array]:
     """Pass the frames on. The plot is written before they end, so if it fails nothing is left."""
     from ..plots import rendered
-    from ..plots.overview import Outline, overview
+    from ..plots.overview import Outline
 
     outline = Outline()
     with replacing(path) as stream:
         for frames in sets:
             outline.add(frames)
             yield frames
-        figure = overview(outline, statistics.estimated_prdn, POOR_PRDN)
+        figure = outline.figure(statistics.estimated_prdn, POOR_PRDN, None)
         stream.write(rendered(figure, path.suffix.lower()[1:]))

@@ -44,10 +44,7 @@ class ToneMethod:
         self._basis, self._noise = Basis(matrix.columns), noise
         self._system = lru_cache(maxsize=4)(System)
 
-    def fit(self, reading: Reading, holdout: Holdout, channel: int) -> Fit:
-        return self.fit_together([reading], holdout)[0]
-
-    def fit_together(self, readings: list[Reading], holdout: Holdout) -> list[Fit]:
+    def fit(self, readings: list[Reading], holdout: Holdout) -> list[Fit]:
         """Fit one real channel, or I and Q as one complex signal. Return a fit for each."""
         y = readings[0].y if len(readings) == 1 else readings[0].y + 1j * readings[1].y
         rounding = sum(reading.variance for reading in readings) / len(readings)

@@ -18,12 +18,14 @@ _LOOSE = 100  # the prior variance of a frame's level, over that of its samples
 _TIGHT = 1e-12  # the same, where an adaptive core has sent the level
 
 
-def require_size(matrix: Matrix, option: str) -> None:
+def require_size(matrix: Matrix, option: str, *, instead: str) -> None:
+    """Refuse a matrix too large to store and factor, and suggest the basis `instead`."""
     rows, columns = matrix.shape
     if rows > MAX_FACTORED_ROWS or rows * columns > MAX_ENTRIES:
         raise InputError(
             f"{option} takes matrices of up to {MAX_FACTORED_ROWS} rows and {MAX_ENTRIES} entries, "
-            f"and this is {rows} × {columns}; use --basis db4, or a design with fewer --columns"
+            f"and this is {rows} × {columns}; use --basis {instead}, or a design with fewer "
+            "--columns"
         )
 
 
