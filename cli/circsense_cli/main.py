@@ -39,7 +39,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _parser(chosen: str | None) -> argparse.ArgumentParser:
-    """Only the chosen command is imported."""
+    """Build the parser. Only the chosen command's module is imported, to keep start-up short."""
     parser = _Parser(
         prog="circsense",
         description="Turn a deterministic compressed-sensing matrix into a verified Verilog core.",
@@ -78,7 +78,7 @@ def _parse(words: Sequence[str]) -> argparse.Namespace:
 
 @contextmanager
 def _ending_as_interrupts() -> Iterator[None]:
-    """SIGTERM and SIGHUP unwind as Ctrl-C does, which removes what is half-written."""
+    """Treat SIGTERM and SIGHUP like Ctrl-C, so that they too remove half-written files."""
     numbers = [signal.SIGTERM]
     if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup
         numbers.append(signal.SIGHUP)

@@ -10,7 +10,7 @@ from circsense.matrices import FAMILIES
 
 
 class Repeatable(argparse.Action):
-    """Keeps one value as it is, and several as a list."""
+    """An option that may be repeated. Given once it is a plain value, and otherwise a list."""
 
     def __call__(self, _: Any, args: argparse.Namespace, value: Any, flag: Any = None) -> None:
         if (before := getattr(args, self.dest)) is not None:
@@ -49,4 +49,5 @@ def add_jobs(parser: argparse.ArgumentParser) -> None:
 
 
 def given(args: argparse.Namespace, *names: str) -> dict[str, Any]:
+    """Collect those of the named options that the user gave, as keywords for the Python API."""
     return {name: value for name in names if (value := getattr(args, name)) is not None}

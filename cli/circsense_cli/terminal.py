@@ -1,4 +1,4 @@
-"""What commands print besides their results."""
+"""Printing notices and tables."""
 
 import sys
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ def notice(message: str) -> None:
 
 
 def print_table(rows: Sequence[Sequence[object]]) -> None:
-    """Left-aligned columns, two spaces apart."""
+    """Print rows in left-aligned columns, two spaces apart."""
     cells = [[str(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     for row in cells:

@@ -12,6 +12,11 @@ from circsense.files import sample_file
 from ..options import add_folder
 from ..signal_options import add_signal_options, signal_options
 
+EXAMPLES = [
+    "circsense sample core ecg.csv -o y.csv",
+    "circsense sample core 203.hea --channel MLII -o y.bin",
+]
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_folder(parser)
@@ -41,6 +46,6 @@ def run(args: argparse.Namespace) -> int:
         content += f", in packets of {design.frame_bits // 8} bytes"
     elif design.adaptive:
         content += ", after a shift and a level"
-    each = f", for each of {design.channels} channels" * (design.channels > 1)
+    each = f", for each of {design.channels} channels" if design.channels > 1 else ""
     print(f"wrote {sampled.path}: {counted(sampled.frames, 'frame')} of {content}{each}")
     return 0

@@ -1,1 +1,1 @@
-"""What every other folder needs: errors, size limits, progress and wording."""
+"""Helpers that all other folders use: errors, size limits, safe output, workers and wording."""

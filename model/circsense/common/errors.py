@@ -1,4 +1,4 @@
-"""The errors that a user can mend, and the phrases they share."""
+"""The errors that a user can fix, and the checks of arguments that raise them."""
 
 import difflib
 import numbers
@@ -12,15 +12,15 @@ Location = str | PathLike[str]  # a path, as the public functions accept it
 
 
 class InputError(ValueError):
-    """Bad input. The message names the cause and the mend."""
+    """Bad input. The message names the cause and the fix."""
 
 
 class ToolError(RuntimeError):
-    """An outside tool is missing or refused its input. The message names the mend."""
+    """An outside tool is missing or refused its input. The message names the fix."""
 
 
 def require_range(name: str, value: object, low: int, high: int) -> int:
-    """Return `value` if it is a whole number in low … high, or name the nearest that is."""
+    """Return `value` if it is a whole number in low … high. The error names the nearest one."""
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
         raise InputError(f"{name} must be a whole number from {low} to {high}, not {value!r}")
     number = int(value)
@@ -33,7 +33,7 @@ def require_range(name: str, value: object, low: int, high: int) -> int:
 
 
 def require_choice(kind: str, value: object, choices: Iterable[str]) -> str:
-    """Return `value` if it is one of `choices`, or name the one it resembles."""
+    """Return `value` if it is one of `choices`. The error suggests the most similar choice."""
     names = list(choices)
     if isinstance(value, str) and value in names:
         return value
@@ -43,14 +43,14 @@ def require_choice(kind: str, value: object, choices: Iterable[str]) -> str:
 
 
 def nearest(value: int, valid: Iterable[int]) -> str:
-    """The valid values on either side of `value`, as words: '7 or 11'."""
+    """Name the valid values just below and just above `value`, as in '7 or 11'."""
     ordered = sorted(valid)
     around = [v for v in ordered if v < value][-1:] + [v for v in ordered if v > value][:1]
     return " or ".join(map(str, around))
 
 
 def require_type(what: str, value: object, kind: type[T], example: str) -> T:
-    """Return `value` if it is a `kind`, or show how to make one."""
+    """Return `value` if it is a `kind`. The error quotes `example`, which says how to make one."""
     if not isinstance(value, kind):
         raise InputError(f"{what} must be {example}, not {type(value).__name__} {value!r:.60}")
     return value

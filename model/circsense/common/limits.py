@@ -14,5 +14,5 @@ MAX_FIFO = 1 << 20  # transfers
 MAX_LANE_BLOCK = 1 << 16  # samples of all channels that a core with lanes reorders at once
 MAX_ROM_BITS = 1 << 22  # of a core that stores its matrix
 
-# Entries that one step of a chunked computation may hold; it bounds temporary memory.
+# The number of array entries that one step of a chunked computation may hold. It bounds memory.
 CHUNK = 1 << 21

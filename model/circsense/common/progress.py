@@ -1,4 +1,4 @@
-"""A progress bar for work that turns out to be long. It is never written to a file or a pipe."""
+"""A progress bar. It appears only on a terminal, and only once the work has taken two seconds."""
 
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -10,7 +10,7 @@ T = TypeVar("T")
 
 @contextmanager
 def counting(total: int | None, unit: str, show: bool = True) -> Iterator[Callable[[int], object]]:
-    """A function to call with the units done since its last call. The bar comes after 2 s."""
+    """Show a bar during the block. The block gets a function that advances it by n units."""
     if not (show and sys.stderr and sys.stderr.isatty()):
         yield lambda _: None
         return
@@ -22,7 +22,7 @@ def counting(total: int | None, unit: str, show: bool = True) -> Iterator[Callab
 
 
 def tracked(items: Sequence[T], unit: str, show: bool = True) -> Iterator[T]:
-    """`items`, counted as they are done."""
+    """Yield the items, and advance a bar after each."""
     with counting(len(items), unit, show) as advance:
         for item in items:
             yield item

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 
 def counted(number: int, noun: str, plural: str = "") -> str:
-    """A number with its noun.
+    """Write a number with its noun, in the singular or the plural.
 
     >>> counted(1, "frame"), counted(2, "entry", "entries")
     ('1 frame', '2 entries')
@@ -13,11 +13,12 @@ def counted(number: int, noun: str, plural: str = "") -> str:
 
 
 def extra_hint(extra: str) -> str:
+    """Say how to install one of the package's optional extras."""
     return f'install the `{extra}` extra: `pip install ".[{extra}]"` in the circsense checkout'
 
 
 def listed(items: Iterable[object], conjunction: str = "or") -> str:
-    """Items as a sentence has them.
+    """Join items into a list for a sentence.
 
     >>> listed(["ring", "walsh", "serial"])
     'ring, walsh or serial'

@@ -25,9 +25,11 @@ SUFFIXES = (".npy", ".csv", ".mat")
 
 MAX_ENTRIES = 1 << 25
 MAX_ENTRY = (1 << 31) - 1
-MAX_REACH = 1 << 44  # an entry times the longer side; float64 then adds bytes of samples exactly
+# The limit on the largest entry times the matrix's longer side. Products are computed in float64,
+# one byte of each sample at a time, and below this limit those sums are exact.
+MAX_REACH = 1 << 44
 
-_UNSAFE = '"\\`*'  # in a comment of Verilog or a string of YAML
+_UNSAFE = '"\\`*'  # these characters could break a Verilog comment or a YAML string
 
 
 def matrix(spec: str | PathLike[str], columns: int | None = None, scramble: bool = False) -> Matrix:
@@ -43,8 +45,8 @@ def matrix(spec: str | PathLike[str], columns: int | None = None, scramble: bool
         raise InputError(f"a spec is text such as 'kasami:m=8', or a file's path, not {spec!r:.60}")
     scramble = require_flag("scramble", scramble)
     if isinstance(spec, PathLike) or names_a_file(spec) or ("." in spec and os.path.lexists(spec)):
-        entries = read_entries(located(os.fspath(spec)))
-        return TableMatrix(MatrixSpec(spelt(spec), {}, columns, scramble), entries)
+        entries = read_entries(path_of_spec(os.fspath(spec)))
+        return TableMatrix(MatrixSpec(path_as_spec(spec), {}, columns, scramble), entries)
     return family_matrix(spec, columns, scramble)
 
 
@@ -52,10 +54,12 @@ def names_a_file(spec: str) -> bool:
     return spec.lower().endswith(SUFFIXES)
 
 
-def spelt(path: str | os.PathLike[str]) -> str:
-    """A path as a spec, which goes into generated files. What could break one is written as %XX.
+def path_as_spec(path: str | os.PathLike[str]) -> str:
+    """Write a path as a matrix spec, with each unsafe character escaped as %XX.
 
-    >>> spelt("my phi.npy"), spelt('-a"b\\n.csv')
+    The spec is copied into generated files, where a quote or a newline would break the syntax.
+
+    >>> path_as_spec("my phi.npy"), path_as_spec('-a"b\\n.csv')
     ('my phi.npy', './-a%22b%0A.csv')
     """
     text = os.fspath(path).replace(os.sep, "/")
@@ -66,13 +70,14 @@ def spelt(path: str | os.PathLike[str]) -> str:
     return "".join(c if c in plain else quote(c, "", errors="surrogateescape") for c in text)
 
 
-def located(spec: str) -> Path:
-    """The file that a path, or its `spelt` form, names."""
+def path_of_spec(spec: str) -> Path:
+    """Find the file that a spec names. The spec may be a plain path or an escaped one."""
     decoded = unquote(spec, errors="surrogateescape")
     return Path(decoded if not os.path.lexists(spec) and os.path.lexists(decoded) else spec)
 
 
 def read_entries(path: Path) -> Words:
+    """Read a matrix file as a 2-D array of integers, within the size limits."""
     if not names_a_file(path.name):
         raise InputError(f"cannot tell the format of {path}; a matrix file is .npy, .csv or .mat")
     source = Source(path=path, count=None)
@@ -107,15 +112,20 @@ def read_entries(path: Path) -> Words:
 
 
 def kept_matrix(spec: str, columns: int | None, scramble: bool) -> Matrix | None:
-    """The current folder's copy of a matrix file that is gone, so that a header's command works."""
+    """Use the current folder's copy of a matrix file, if the original no longer exists.
+
+    A core's header quotes the `generate` command that made it. With this fallback, that command
+    still works in the core's folder after the user's own file has been moved. Returns None if the
+    spec is not such a file.
+    """
     copy = Path(design_json.MATRIX_NAME)
-    if not names_a_file(spec) or located(spec).exists() or not copy.exists():
+    if not names_a_file(spec) or path_of_spec(spec).exists() or not copy.exists():
         return None
     if Design.load(".").matrix.spec != spec:
         return None
     warnings.warn(f"{spec} does not exist; using its copy, {copy}", stacklevel=2)
     entries = read_entries(copy)
-    return TableMatrix(MatrixSpec(spelt(spec), {}, columns, scramble), entries)
+    return TableMatrix(MatrixSpec(path_as_spec(spec), {}, columns, scramble), entries)
 
 
 def require_matrix_output(location: Location) -> Path:
@@ -129,7 +139,7 @@ def write_matrix(path: Location, matrix: Matrix) -> None:
     """Write the unnormalised entries as .npy, as .csv, or as the variable `phi` of a .mat file."""
     path = require_matrix_output(path)
     require_matrix("write_matrix", matrix)
-    require_output(path, [located(matrix.spec)] if isinstance(matrix, TableMatrix) else [])
+    require_output(path, [path_of_spec(matrix.spec)] if isinstance(matrix, TableMatrix) else [])
     entries = matrix.dense()
     if path.suffix.lower() == ".mat":
         from scipy.io import savemat

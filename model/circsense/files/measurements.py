@@ -4,16 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..common.arrays import Words
+from ..common.arrays import Words, regrouped
 from ..common.errors import InputError, Location, require_path
 from ..common.wording import counted
 from ..design import Design
 from ..design.words import value_range
-from .captures.octets import RAW_SUFFIX, is_raw, raw_bytes, spelt_bytes
+from .captures.byte_logs import RAW_SUFFIX, is_raw, raw_bytes, text_bytes
+from .captures.gaps import CapturedRow, chunk_rows, with_lost_rows
 from .captures.packets import packet_rows
-from .captures.timeline import Caught, chunk_rows, laid_out
 from .captures.transfers import WordCapture, captured_bytes
-from .chunks import regrouped
 from .formats import blocks, format_of, require_file
 from .formats.analysers.heading import find_export
 from .formats.source import Source
@@ -38,11 +37,11 @@ def stream_measurements(
     if len(source.channels) > 1:
         raise InputError("the words of all channels are in one column; give --channel once")
     require_file(source)
-    caught = _caught(source, design)
-    if caught is None:
+    captured = _captured_rows(source, design)
+    if captured is None:
         yield from map(np.ma.MaskedArray, _rows(source, design))
     else:
-        yield from laid_out(design, caught)
+        yield from with_lost_rows(design, captured)
 
 
 def read_measurements(path: Location, design: Design, *, channel: Channels = None) -> Words:
@@ -51,7 +50,7 @@ def read_measurements(path: Location, design: Design, *, channel: Channels = Non
     return rows if np.ma.is_masked(rows) else rows.data
 
 
-def _caught(source: Source, design: Design) -> Iterator[Caught] | None:
+def _captured_rows(source: Source, design: Design) -> Iterator[CapturedRow] | None:
     """The rows of a capture, or None if the file is a table of them."""
     packet = design.pipeline.packet
     if packet and is_raw(source, design, packet):
@@ -65,8 +64,8 @@ def _caught(source: Source, design: Design) -> Iterator[Caught] | None:
         )
     export = None if format_of(source) else find_export(source)
     if packet:
-        octets = captured_bytes(export) if export else spelt_bytes(source)
-        return packet_rows(source, design, packet, octets) if octets else None
+        parts = captured_bytes(export) if export else text_bytes(source)
+        return packet_rows(source, design, packet, parts) if parts else None
     if design.adaptive and format_of(source) is read_hex:
         raise source.error(
             "hex words have no place for an adaptive frame's shift and level; give rows of shift, "

@@ -1,4 +1,4 @@
-"""Checking what a caller asks of a file, before it is opened."""
+"""Checks of the readers' arguments: the design and the chosen channels."""
 
 import numbers
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ def require_design(design: object) -> Design:
 
 
 def chosen(channel: Channels) -> tuple[Channel, ...]:
-    """One name or number, or several, as a tuple."""
+    """Turn the `channel` argument, which is a name, a number or a list of them, into a tuple."""
     if channel is None:
         return ()
     several = channel if isinstance(channel, list | tuple | range) else [channel]
@@ -27,7 +27,10 @@ def chosen(channel: Channels) -> tuple[Channel, ...]:
 
 
 def one_for_each(channel: Channels, count: int, *, designed: bool = True) -> tuple[Channel, ...]:
-    """The chosen columns of a signal: none, or one for each channel, which a design may set."""
+    """Check that the user chose either no column or one for each of `count` channels.
+
+    `designed` says whether the count comes from a design or from --channels, for the error.
+    """
     channels = chosen(channel)
     if len(channels) in (0, count):
         return channels

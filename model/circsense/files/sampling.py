@@ -1,4 +1,4 @@
-"""A signal's file through the model of a core, into a file of what the core would send."""
+"""The `sample` command: run a signal through a core's model and write what the core would send."""
 
 import warnings
 from collections.abc import Iterator
@@ -14,7 +14,7 @@ from ..common.wording import counted
 from ..design import Design
 from ..design.stored import StoredDesign
 from ..design.words import signed_bits
-from .captures.octets import RAW_SUFFIX
+from .captures.byte_logs import RAW_SUFFIX
 from .request import Channels
 from .signals import read_frames
 from .writer import require_table_output, write_rows
@@ -27,7 +27,7 @@ class Sampled:
     """What `sample_file` wrote.
 
     Attributes:
-        frames: for each of the design's channels.
+        frames: the number of frames in each of the design's channels.
         packets: whether the file holds the core's bytes, and not rows.
         saturated: how many words were clipped.
     """
@@ -58,28 +58,29 @@ def sample_file(
         stored = StoredDesign.load(design)
         design, inputs = stored.design, [*inputs, *stored.paths]
     packets = _wants_packets(design, output, inputs)
-    tally = _Tally(design)
+    usage = _WordUsage(design)
     frames = read_frames(signal, design, channel=channel, scale=scale, dtype=dtype)
     if packets:
         with replacing(output) as stream:
-            for rows in tally.sample(frames):
-                stream.write(design.pack(rows, tally.rows - len(rows)))
+            for rows in usage.sample(frames):
+                stream.write(design.pack(rows, usage.rows - len(rows)))
     else:
-        write_rows(output, tally.sample(frames))
-    tally.warn()
+        write_rows(output, usage.sample(frames))
+    usage.warn()
     return Sampled(
         path=output,
         design=design,
-        frames=tally.rows // design.channels,
+        frames=usage.rows // design.channels,
         packets=packets,
-        saturated=tally.saturated,
+        saturated=usage.saturated,
     )
 
 
 def _wants_packets(design: Design, output: Path, inputs: list[Path]) -> bool:
     require_output(output, inputs)
     if output.suffix.lower() != RAW_SUFFIX:
-        require_table_output(output, also=f", or {RAW_SUFFIX} for packets" * design.packets)
+        also = f", or {RAW_SUFFIX} for packets" if design.packets else ""
+        require_table_output(output, also=also)
         return False
     if not design.packets:
         raise InputError(
@@ -90,14 +91,14 @@ def _wants_packets(design: Design, output: Path, inputs: list[Path]) -> bool:
 
 
 @dataclass
-class _Tally:
-    """Samples frames, and notes how well the words use their bits."""
+class _WordUsage:
+    """Samples frames, and counts the words that saturate or waste bits, to warn of them later."""
 
     design: Design
     rows: int = 0
     saturated: int = 0
     peak: int = 0
-    blank: int = 0  # rows of zeros, for frames that are not
+    blank: int = 0  # frames that are not silent, but whose words are all zero
 
     def sample(self, chunks: Iterator[Words]) -> Iterator[Words]:
         for frames in chunks:

@@ -1,4 +1,4 @@
-"""Making samples of a file's numbers: scaled, whole and within the input's range."""
+"""Turning a file's numbers into samples: whole numbers within the range of the design's input."""
 
 import math
 import numbers
@@ -15,15 +15,16 @@ from ..design.words import value_range
 from .formats import blocks
 from .formats.source import Source
 
-# Past these, a table that has the shape of `recover`'s output is not in the input's units.
+# `recover` writes fractions, which are rounded when its output is read back. A table of that shape
+# that would lose more than this is probably in other units, such as volts, and needs --scale.
 _MAX_ROUNDING = 0.1  # of the signal, rms
 _MAX_CLIPPED = 0.1  # of the samples
 _USUAL_BITS = 12
 
 
 @dataclass
-class _Seen:
-    """What is known of the values so far."""
+class _Statistics:
+    """Running totals of the values read so far. `rounding` is the energy that rounding loses."""
 
     count: int = 0
     least: float = 0.0
@@ -44,15 +45,16 @@ class _Seen:
 def samples(
     source: Source, scale: float | None, low: int, high: int, *, whole: int = 0
 ) -> Iterator[Words]:
-    """The file's samples, row by row.
+    """Yield the file's samples, scaled and checked against low … high, with channels interleaved.
 
-    Fractions need a scale, except in what `recover` wrote: a table without names, of a multiple of
-    `whole` values. Its fractions are rounded into the range.
+    A fraction is an error unless there is a scale. The exception is a file that `recover` wrote,
+    whose fractions are rounded and clipped. Such a file is a table without a header that holds
+    whole frames, and `whole` is the number of values in a frame of all channels.
     """
     factor = _require_scale(scale)
-    seen, stream = _Seen(), blocks(source)
+    seen, stream = _Statistics(), blocks(source)
     first_fault: tuple[str, str] | None = None
-    for values, place, bare in stream:
+    for values, place, plain_width in stream:
         seen.widen(values)
         seen.count += len(values)
         with np.errstate(over="ignore"):
@@ -68,9 +70,9 @@ def samples(
             elif scale is not None:
                 fault = f"× {scale:g} {fault}"
             first_fault = f"{values[at]} {fault}", place(at)
-        recovered = bool(whole) and bare > 1 and factor == 1
+        recovered = bool(whole) and plain_width > 1 and factor == 1
         if (outside & ~fractional if recovered else bad).any():
-            for rest in stream:
+            for rest in stream:  # the error suggests a scale that fits the rest of the file too
                 seen.widen(rest.values)
             whole = 0
             break
@@ -99,8 +101,8 @@ def _require_scale(scale: object) -> float:
     return float(scale)
 
 
-def _greatest_scale(seen: _Seen, low: int, high: int) -> float:
-    """The one, to three digits, that takes all values into low … high; 0 if none does."""
+def _greatest_scale(seen: _Statistics, low: int, high: int) -> float:
+    """Find the greatest scale, to three digits, that fits every value; 0 if there is none."""
     ends = (low, seen.least), (high, seen.greatest)
     limit = min((bound / value for bound, value in ends if value), default=1.0)
     if not 0 < limit < math.inf:
@@ -108,13 +110,13 @@ def _greatest_scale(seen: _Seen, low: int, high: int) -> float:
     return float(Context(prec=3, rounding=ROUND_DOWN).create_decimal(repr(limit)))
 
 
-def _advice_without_design(seen: _Seen) -> str:
+def _advice_without_design(seen: _Statistics) -> str:
     scale = _greatest_scale(seen, *value_range(_USUAL_BITS))
     example = f" (--scale {scale:.12g} would fit the whole file in {_USUAL_BITS} bits)"
     return f"scale it to your ADC's counts{example if scale else ' with --scale'}"
 
 
-def _advice(seen: _Seen, low: int, high: int) -> str:
+def _advice(seen: _Statistics, low: int, high: int) -> str:
     if not (scale := _greatest_scale(seen, low, high)):
         return (
             "no scale fits the file: add an offset, or generate a core with a wider, signed input"

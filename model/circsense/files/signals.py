@@ -4,14 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..common.arrays import Words
+from ..common.arrays import Words, regrouped
 from ..common.errors import Location, require_path, require_range
 from ..common.limits import MAX_CHANNELS, MAX_INPUT_BITS
 from ..common.wording import counted
 from ..design import Design
 from ..design.ports import separated
 from ..design.words import value_range
-from .chunks import regrouped
 from .formats.source import BLOCK, ChannelCountError, Source
 from .request import Channels, chosen, one_for_each, require_design
 from .scaling import samples

@@ -15,7 +15,7 @@ from ..common.progress import counting
 from ..design import Design
 from ..design.stored import StoredDesign
 from ..files import require_table_output, stream_measurements, write_rows
-from ..files.captures.octets import RAW_SUFFIX
+from ..files.captures.byte_logs import RAW_SUFFIX
 from .decoder import Frame
 from .diagnostics import POOR_PRDN, FrameStatistics
 from .gaussian.prior import Prior

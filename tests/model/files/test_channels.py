@@ -44,7 +44,7 @@ def test_the_last_frame_of_every_channel_is_padded(tmp_path):
         (THREE, 3, [0, 1, 2.5], "channel must be"),
     ],
 )
-def test_a_wrong_number_of_channels_names_the_mend(tmp_path, design, columns, channel, message):
+def test_a_wrong_number_of_channels_names_the_fix(tmp_path, design, columns, channel, message):
     np.savetxt(tmp_path / "x.txt", np.ones((18, columns)), "%d")
     with pytest.raises(InputError, match=message):
         frames(tmp_path / "x.txt", design, channel=channel)
@@ -156,7 +156,7 @@ def test_the_row_under_a_header_is_data_unless_it_is_all_dashes(tmp_path, second
         ({"channel": 0}, "ADC's counts.*--scale 1360 would fit the whole file in 12 bits"),
     ],
 )
-def test_without_a_design_the_mend_names_none(tmp_path, options, message):
+def test_without_a_design_the_fix_names_none(tmp_path, options, message):
     (tmp_path / "x.csv").write_text("a,b,c\n1.5,0,0\n0.25,0,0\n")
     with pytest.raises(InputError, match=message):
         read_signal(tmp_path / "x.csv", **options)

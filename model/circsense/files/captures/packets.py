@@ -10,15 +10,15 @@ from ...common.wording import counted
 from ...design import Design
 from ...design.packets import Bytes, PacketFormat
 from ..formats.source import Source
-from .scan import Found, Scanner
-from .sequence import Sequence
-from .timeline import Caught
+from .gaps import CapturedRow
+from .scan import FoundPacket, Scanner
+from .sequence import SequenceRules
 
 _MANY_TRIES = 1 << 14  # a chance match then has odds above 1 in 1000
 
 
 @dataclass
-class _Tally:
+class _Losses:
     used: int = 0
     lost: int = 0  # between good packets
     padded: int = 0  # to make whole sets of channels, at the ends and at restarts
@@ -27,29 +27,29 @@ class _Tally:
 
 def packet_rows(
     source: Source, design: Design, packet: PacketFormat, parts: Iterable[Bytes]
-) -> Iterator[Caught]:
+) -> Iterator[CapturedRow]:
     channels = design.channels
     scanner = Scanner(design, packet)
-    sequence = Sequence(channels << packet.sequence_bits, channels, packet.size)
-    last: Found | None = None
-    tally = _Tally()
-    for found in sequence.believed(scanner.scan(parts), lambda: scanner.tries > _MANY_TRIES):
+    sequence = SequenceRules(channels << packet.sequence_bits, channels, packet.size)
+    last: FoundPacket | None = None
+    losses = _Losses()
+    for found in sequence.genuine(scanner.scan(parts), lambda: scanner.tries > _MANY_TRIES):
         if last and found.number == last.number > 0 and np.array_equal(found.row, last.row):
             continue  # a link sent it twice
         if last is None or sequence.is_restart(last, found):
             gap = found.number % channels + (-(last.number + 1) % channels if last else 0)
-            tally.padded += gap
-            tally.restarts += [found.offset] if last else []
+            losses.padded += gap
+            losses.restarts += [found.offset] if last else []
         else:
             gap = sequence.step(last, found) - 1
-            tally.lost += gap
-        yield Caught(gap, found.row)
+            losses.lost += gap
+        yield CapturedRow(gap, found.row)
         last = found
-        tally.used += 1
+        losses.used += 1
     if last is None:
         raise _nothing_found(source, scanner)
-    tally.padded += -(last.number + 1) % channels
-    _report(source, scanner, tally)
+    losses.padded += -(last.number + 1) % channels
+    _report(source, scanner, losses)
 
 
 def _nothing_found(source: Source, scanner: Scanner) -> InputError:
@@ -67,23 +67,23 @@ def _nothing_found(source: Source, scanner: Scanner) -> InputError:
     )
 
 
-def _report(source: Source, scanner: Scanner, tally: _Tally) -> None:
-    if tally.lost:
-        each = " (of one channel each)" * (scanner.design.channels > 1)
+def _report(source: Source, scanner: Scanner, losses: _Losses) -> None:
+    if losses.lost:
+        each = " (of one channel each)" if scanner.design.channels > 1 else ""
         source.warn(
-            f"lost {counted(tally.lost, 'frame')}{each} between good packets; NaN keeps the time"
+            f"lost {counted(losses.lost, 'frame')}{each} between good packets; NaN keeps the time"
         )
-    if tally.restarts:
+    if losses.restarts:
         source.warn(
-            f"the sequence number restarts {counted(len(tally.restarts), 'time')}, first at byte "
-            f"{tally.restarts[0]}, as after a reset of the core; time is not kept there"
+            f"the sequence number restarts {counted(len(losses.restarts), 'time')}, first at byte "
+            f"{losses.restarts[0]}, as after a reset of the core; time is not kept there"
         )
-    if tally.padded:
+    if losses.padded:
         source.warn(
             f"it starts or stops between the channels of a frame; padded the missing ones with "
-            f"{counted(tally.padded, 'frame')} of NaN"
+            f"{counted(losses.padded, 'frame')} of NaN"
         )
-    if left_out := scanner.found - tally.used:
+    if left_out := scanner.found - losses.used:
         source.warn(f"left out {counted(left_out, 'packet')}, repeated or out of place")
     if (skipped := scanner.length - scanner.found * scanner.packet.size) > 0:
         source.warn(f"skipped {counted(skipped, 'byte')} outside any whole packet")

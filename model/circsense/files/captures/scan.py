@@ -8,18 +8,21 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ...common.arrays import Words, chunks
+from ...common.arrays import Words, chunks, regrouped
 from ...design import Design
 from ...design.packets import COUNT_BITS, CRC_BITS, MARK, Bytes, PacketFormat, crc
-from ..chunks import regrouped
 from ..formats.source import BLOCK
 
-_KEPT = 1 << 21  # bytes of the start, in which to look for another design's packets
+_KEPT = 1 << 21  # bytes of the capture's start are kept, to look for another design's packets
 _KEPT_MARKS = 1 << 16
 
 
-class Found(NamedTuple):
-    """A likely packet. `number` counts the packets of all channels since the reset, and wraps."""
+class FoundPacket(NamedTuple):
+    """A run of bytes that passes as a packet, though it may do so by chance.
+
+    `offset` is its place in the capture. `number` counts the packets of all channels since the
+    core's reset, and wraps around.
+    """
 
     offset: int
     number: int
@@ -27,12 +30,13 @@ class Found(NamedTuple):
 
 
 class Scanner:
-    """Its work grows with the number of bytes alone, however many of them are marks.
+    """Finds the packets in a stream of bytes, in linear time even if every byte is a mark.
 
     Attributes:
-        length: the bytes seen so far.
-        found: the likely packets so far.
-        tries: the different failed candidates; one in 2^24 of them passes by chance.
+        length: the number of bytes seen so far.
+        found: the number of packets found so far.
+        tries: the number of distinct candidates that failed the CRC. Each had a chance of 2^−24
+            of passing, so this measures the risk of a false packet.
     """
 
     def __init__(self, design: Design, packet: PacketFormat) -> None:
@@ -40,11 +44,12 @@ class Scanner:
         self.length = self.found = self.tries = 0
         self._start = bytearray()
         self._table = crc(np.arange(256, dtype=np.uint8)[:, None], 0).tolist()
-        # A register's bits act as the first bits of a message do.
+        # What each bit of the CRC register has become one packet later. A bit that starts in the
+        # register has the same effect as that bit at the start of the message.
         units = np.packbits(np.eye(CRC_BITS, 8 * packet.size, dtype=bool), 1, bitorder="little")
         self._carried = crc(units, 0)
 
-    def scan(self, parts: Iterable[Bytes]) -> Iterator[Found]:
+    def scan(self, parts: Iterable[Bytes]) -> Iterator[FoundPacket]:
         size = self.packet.size
         held = np.zeros(0, np.uint8)
         for part in regrouped(parts, max(BLOCK, 4 * size)):
@@ -60,7 +65,11 @@ class Scanner:
                 yield from self._sound(data, starts[residues == 0], origin)
 
     def _residues(self, data: Bytes, starts: Words) -> Words:
-        """The CRC of the packet at each start. As it is linear, one running register gives all."""
+        """Compute the CRC of the candidate at each start. It is 0 for a good packet.
+
+        One register runs over all the data. The CRC is linear, so a candidate's CRC is the register
+        at its end, less the effect of what the register held at its start.
+        """
         table = self._table
         running = accumulate(data.tobytes(), lambda r, b: r >> 8 ^ table[r & 0xFF ^ b], initial=0)
         registers = np.fromiter(running, np.int64, len(data) + 1)
@@ -70,8 +79,8 @@ class Scanner:
             residues ^= (before >> bit & 1) * carried
         return residues
 
-    def _sound(self, data: Bytes, starts: Words, origin: int) -> Iterator[Found]:
-        """Those of the packets whose fields are ones that the core can send."""
+    def _sound(self, data: Bytes, starts: Words, origin: int) -> Iterator[FoundPacket]:
+        """Unpack the packets, and leave out any with a field that the core could not have sent."""
         design, packet = self.design, self.packet
         for part in chunks(len(starts), 64 * packet.size):
             packets = sliding_window_view(data, packet.size)[starts[part]]
@@ -83,10 +92,15 @@ class Scanner:
                 sound &= rows[:, 0] <= design.max_shift
             self.found += int(sound.sum())
             offsets, numbers = origin + starts[part], sequence * design.channels + channel
-            yield from map(Found, offsets[sound].tolist(), numbers[sound].tolist(), rows[sound])
+            yield from map(
+                FoundPacket, offsets[sound].tolist(), numbers[sound].tolist(), rows[sound]
+            )
 
     def spacing(self) -> int | None:
-        """The distance at which marks recur with a count that rises, as anyone's packets do."""
+        """Find the size of another design's packets in the capture, or None if it has none.
+
+        Whatever the design, its packets show as evenly spaced marks with a rising count after them.
+        """
         data = np.frombuffer(bytes(self._start), np.uint8).astype(int)
         marks = np.flatnonzero(data[:-2] == MARK)[:_KEPT_MARKS]
         counts = (data[marks + 1] | data[marks + 2] << 8) % (1 << COUNT_BITS)

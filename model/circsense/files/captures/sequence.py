@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import NamedTuple, TypeVar
 
-from .scan import Found
+from .scan import FoundPacket
 
 T = TypeVar("T")
 
@@ -14,28 +14,30 @@ _LONG_DROPOUT = 1 / 16  # of the sequence number's range
 
 
 class _Vouched(NamedTuple):
-    packet: Found
+    packet: FoundPacket
     confirmed: bool  # by a neighbour that it follows, or that follows it
 
 
 @dataclass(frozen=True)
-class Sequence:
+class SequenceRules:
     """`period` packets, of `size` bytes each, pass before the numbers wrap."""
 
     period: int
     channels: int
     size: int
 
-    def step(self, first: Found, second: Found) -> int:
+    def step(self, first: FoundPacket, second: FoundPacket) -> int:
         return (second.number - first.number) % self.period
 
-    def is_restart(self, last: Found, found: Found) -> bool:
+    def is_restart(self, last: FoundPacket, found: FoundPacket) -> bool:
         if not 0 < self.step(last, found) < self.period / 2:
             return True
         at_start = found.number < self.channels + self._room(last, found)
         return at_start and not self._near(last, found, _SHORT_DROPOUT)
 
-    def believed(self, found: Iterable[Found], noisy: Callable[[], bool]) -> Iterator[Found]:
+    def genuine(
+        self, found: Iterable[FoundPacket], noisy: Callable[[], bool]
+    ) -> Iterator[FoundPacket]:
         """The packets that their neighbours do not show to be chance matches.
 
         `noisy` tells whether so many candidates were tried that one may well have passed.
@@ -50,12 +52,12 @@ class Sequence:
             if confirmed or self._stands_alone(before, own, after, noisy()):
                 yield own
 
-    def _room(self, first: Found, second: Found) -> int:
+    def _room(self, first: FoundPacket, second: FoundPacket) -> int:
         """How many damaged packets the bytes between two could be."""
         return -((first.offset + self.size - second.offset) // self.size)
 
     def _near(
-        self, first: Found | None, second: Found | None, frames: float = _SHORT_DROPOUT
+        self, first: FoundPacket | None, second: FoundPacket | None, frames: float = _SHORT_DROPOUT
     ) -> bool:
         """Whether the second follows the first, with at most so many frames lost without trace."""
         if first is None or second is None:
@@ -64,14 +66,14 @@ class Sequence:
             0 < self.step(first, second) <= 1 + self._room(first, second) + frames * self.channels
         )
 
-    def _intrudes(self, before: Found, own: Found, after: Found) -> bool:
+    def _intrudes(self, before: FoundPacket, own: FoundPacket, after: FoundPacket) -> bool:
         """Whether a packet is out of place between two that follow each other."""
         if own.number == 0 or self.step(before, own) <= 1 or not self._near(before, after, 1):
             return False
         return self.step(before, own) > self.step(before, after)
 
     def _stands_alone(
-        self, before: _Vouched | None, own: Found, after: _Vouched | None, noisy: bool
+        self, before: _Vouched | None, own: FoundPacket, after: _Vouched | None, noisy: bool
     ) -> bool:
         """Whether to believe a packet that no neighbour's number confirms."""
         neighbours = [other for other in (before, after) if other]

@@ -1,4 +1,4 @@
-"""A logic analyser's view of a core's output: its transfers, cut into frames."""
+"""Reading a core's output from a logic analyser's export, and cutting its transfers into frames."""
 
 from collections.abc import Iterator
 from itertools import islice
@@ -14,11 +14,11 @@ from ...design.words import value_range
 from ..formats.analysers.export import Export
 from ..formats.analysers.probes import twos_complement
 from ..formats.source import BLOCK
-from .timeline import Caught
+from .gaps import CapturedRow
 
 
 class _Transfer(NamedTuple):
-    """An absent port is 0."""
+    """The output ports on one clock with tvalid and tready high. A port not captured is 0."""
 
     line: int
     data: int
@@ -28,7 +28,7 @@ class _Transfer(NamedTuple):
 
 
 def captured_bytes(export: Export) -> Iterator[Bytes]:
-    """What a core with packets sent. The CRC will tell which of it is whole."""
+    """Yield the bytes that a core with packets sent. An unknown byte is 0, and fails its CRC."""
     data = export.output()
     export.note_radix(data)
     values = (export.value(data, *row) or 0 for row in export.transfers(data) if row)
@@ -37,7 +37,7 @@ def captured_bytes(export: Export) -> Iterator[Bytes]:
 
 
 class WordCapture:
-    """What a core without packets sent."""
+    """Reads the rows of measurements that a core without packets sent."""
 
     def __init__(self, export: Export, design: Design) -> None:
         self._export, self._source, self._design = export, export.source, design
@@ -64,14 +64,14 @@ class WordCapture:
                 "words; capture all of them, or give the folder of the core that sent them"
             )
 
-    def rows(self) -> Iterator[Caught]:
+    def rows(self) -> Iterator[CapturedRow]:
         channels = self._design.channels
         expected = count = padded = 0
         for frame in self._frames():
             if frame[0].id >= channels:
                 raise self._not_ours(f"tid is {frame[0].id}, past the last channel", frame[0])
             gap = (frame[0].id - expected) % channels
-            yield Caught(gap, np.array(self._row(frame), np.int64))
+            yield CapturedRow(gap, np.array(self._row(frame), np.int64))
             expected, count, padded = frame[0].id + 1, count + 1, padded + gap
         if not count:
             raise self._source.error(
@@ -82,6 +82,7 @@ class WordCapture:
             self._source.warn(f"it lacks {counted(padded, 'frame')} of some channels; they are NaN")
 
     def _frames(self) -> Iterator[list[_Transfer]]:
+        """Group the transfers into frames. A part frame at either end of a window is dropped."""
         length, marked = self._design.matrix.rows, self._ports["tlast"] is not None
         frame: list[_Transfer] = []
         first, windows, dropped = True, 1, 0
@@ -98,7 +99,7 @@ class WordCapture:
             elif transfer.last or len(frame) == length:
                 size = f"{'ends after' if transfer.last else 'goes on past'} "
                 size += counted(len(frame), "word")
-                raise self._not_ours(f"by tlast a frame {size}; ours have {length}", transfer)
+                raise self._not_ours(f"by tlast a frame {size}, not {length}", transfer)
             else:
                 continue
             frame, first = [], False
@@ -116,6 +117,7 @@ class WordCapture:
             )
 
     def _transfers(self) -> Iterator[_Transfer | None]:
+        """Yield each transfer, and None where a new window of the capture starts."""
         probes = [self._data, *map(self._ports.get, ("tlast", "tuser", "tid"))]
         for row in self._export.transfers(self._data):
             if row is None:
@@ -132,6 +134,7 @@ class WordCapture:
                 raise self._source.error("a transfer has unknown bits", f"line {row[0]}")
 
     def _row(self, frame: list[_Transfer]) -> list[int]:
+        """Check a frame's words. An adaptive design's row starts with tuser's shift and level."""
         design, first = self._design, frame[0]
         low, high = value_range(design.output_bits)
         for transfer in frame:

@@ -15,7 +15,7 @@ from .recordings.physionet import read_wfdb
 from .recordings.wav import read_wav
 from .source import BLOCK, Block, Source
 from .text.delimited import read_text
-from .text.encoding import binary_mend, is_text
+from .text.encoding import binary_file_advice, is_text
 from .text.readmemh import read_hex
 
 Format = Callable[[Source], Iterator[Block]]
@@ -40,8 +40,8 @@ def require_file(source: Source) -> None:
     if source.path.is_dir() or not source.path.exists():
         fault = "it is a folder" if source.path.is_dir() else "it does not exist"
         header = source.path.with_name(f"{source.path.name}.hea") if source.path.name else None
-        mend = f"its header, {header}" if header and header.is_file() else "a file of numbers"
-        raise source.error(f"{fault}; name {mend}")
+        advice = f"its header, {header}" if header and header.is_file() else "a file of numbers"
+        raise source.error(f"{fault}; name {advice}")
 
 
 def format_of(source: Source) -> Format | None:
@@ -63,7 +63,7 @@ def _read(source: Source) -> Iterator[Block]:
         if is_octave(start):
             return read_octave(source)
         if source.path.suffix.lower() in _BINARY and not _is_plain_text(start):
-            raise source.error(f"it is not text; {binary_mend(source)}")
+            raise source.error(f"it is not text; {binary_file_advice(source)}")
     export = find_export(source)
     return read_samples(export) if export else read_text(source)
 
@@ -77,7 +77,7 @@ def blocks(source: Source) -> Iterator[Block]:
     """The file's numbers: at least one, and all finite."""
     require_file(source)
     empty = True
-    for values, place, bare in _read(source):
+    for values, place, plain_width in _read(source):
         if values.dtype.kind not in "biuf":
             raise source.error(f"it holds {values.dtype} values; save real numbers")
         if values.dtype != np.uint64:
@@ -85,15 +85,15 @@ def blocks(source: Source) -> Iterator[Block]:
         if not (finite := np.isfinite(values)).all():
             at = int(finite.argmin())
             name = "NaN" if np.isnan(values[at]) else values[at]
-            mend = "fill in or remove it"
-            if bare > 1 and source.bits and not source.measured and np.isnan(values[at]):
-                mend = (
+            advice = "fill in or remove it"
+            if plain_width > 1 and source.bits and not source.measured and np.isnan(values[at]):
+                advice = (
                     "if `recover` wrote it for a lost frame, remove that frame's rows, or fill "
                     "them (numpy.nan_to_num) to keep time"
                 )
-            raise source.error(f"{name} is not a finite number; {mend}", place(at))
+            raise source.error(f"{name} is not a finite number; {advice}", place(at))
         if len(values):
             empty = False
-            yield Block(values, place, bare)
+            yield Block(values, place, plain_width)
     if empty:
         raise source.error("it is empty or holds no numbers; name a file of numbers")

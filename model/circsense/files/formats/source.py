@@ -1,4 +1,7 @@
-"""What a reader asks of a file format, and what every format answers with."""
+"""The interface of a file format: it is given a `Source`, and yields `Block`s of numbers.
+
+`Source` also holds what all formats share: choosing columns, and wording errors and notices.
+"""
 
 import re
 import unicodedata
@@ -6,6 +9,7 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,12 +17,12 @@ from numpy.typing import NDArray
 
 from ...common.errors import InputError
 from ...common.limits import MAX_CHANNELS
-from ...common.wording import counted
+from ...common.wording import counted, extra_hint
 
 BLOCK = 1 << 16  # characters or values read at a time; it bounds a stream's memory
 
 Channel = str | int
-Names = Sequence[Sequence[str]]  # each column may have several: a title, a unit
+Names = Sequence[Sequence[str]]  # the names of each column, such as its title and its unit
 
 _MAX_LISTED = 16
 _TIME = re.compile(r"(?i)(t|(elapsed )?time(stamp)?|index)([\W_].*)?")
@@ -31,14 +35,19 @@ class ChannelCountError(InputError):
 
 
 class Block(NamedTuple):
-    """A run of numbers, row by row. `place(i)` says where the i-th is: 'line 7'.
+    """A part of a file's numbers.
 
-    `bare` is the width of a table that is read whole and, if a signal, has no names; else 0.
+    Attributes:
+        values: a vector, in which the chosen columns are interleaved.
+        place: tells where value i is in the file, as in 'line 7', for an error message.
+        plain_width: the number of columns, if the file is a plain table of which every column is
+            read; otherwise 0. Matrix files and the output of `recover` are plain tables. A signal
+            with a header is not.
     """
 
     values: NDArray[Any]
     place: Callable[[int], str]
-    bare: int = 0
+    plain_width: int = 0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,10 +56,11 @@ class Source:
 
     Attributes:
         channels: the columns that the user chose, if any.
-        count: how many columns are wanted; None takes all of a table, as it lies.
-        frame: a table of this many columns has a frame in each row, and is read whole.
-        measured: whether it holds a core's output, and not a signal.
-        bits, signed: the word that hex digits stand for; `bits` is None without a design.
+        count: how many columns are wanted. None takes the whole table, as for a matrix.
+        frame: the length of a frame. A table with this many columns has one frame in each row.
+        measured: whether the file holds a core's output, and not a signal.
+        bits, signed: the type of a word, which tells how hex digits are read. `bits` is None when
+            there is no design.
         lanes: the samples in one transfer of the design's input.
         dtype: the type of a sample, for a file that is nothing but samples.
         variable: the array being read, in a file of several.
@@ -84,12 +94,20 @@ class Source:
             raise self.error(f"it is damaged, cut short or not {kind}; save it again") from None
 
     def has_frame_rows(self, names: Names) -> bool:
-        """Whether each row of a table is a frame. A signal's named columns are channels."""
+        """Tell whether each row of a table is a frame.
+
+        That is so if the table is as wide as a frame. But if the columns of a signal have names,
+        they are its channels.
+        """
         fits = not self.channels and len(names) == self.frame
         return fits and (self.measured or not any(names))
 
     def has_channel_rows(self, rows: int, width: int) -> bool:
-        """Whether time runs along the rows: it is the longer axis, unless columns are wanted."""
+        """Tell whether each row of a table is a channel.
+
+        Time is taken to be the longer axis, so this holds for a table that is wider than it is
+        long, unless its columns are just the ones that were asked for.
+        """
         if width <= rows or self.count is None or (self.measured and rows == self.frame):
             return False
         if not self.channels:
@@ -102,14 +120,15 @@ class Source:
     def columns(
         self, names: Names, kind: str = "column", hint: str = "", usable: int = 0
     ) -> list[int]:
-        """The columns to read: the chosen ones, or all if they are as many as are wanted.
+        """Choose the columns to read: those the user named, or all if their number is right.
 
-        `usable` is how many could be channels, if not all.
+        The other arguments word the error. `kind` is this format's word for a column, `hint` ends
+        the message, and `usable` is how many columns could be channels, if not all could.
         """
         if self.channels:
             return [self.pick(channel, names, kind, hint) for channel in self.channels]
         if self.count in (None, len(names)):
-            self.doubt_times(names)
+            self.warn_of_time_column(names)
             return list(range(len(names)))
         if kind == "column" and self.has_frame_rows(names):
             if not self.measured and len(names) <= MAX_CHANNELS:
@@ -121,8 +140,8 @@ class Source:
         error.found = usable or len(names)
         raise error
 
-    def doubt_times(self, names: Names) -> None:
-        """Of several columns that nobody chose, one may be the instants and no channel."""
+    def warn_of_time_column(self, names: Names) -> None:
+        """Warn if a column with a name such as "time" is about to be read as a channel."""
         times = [own[0] for own in names if own and _TIME.fullmatch(own[0])]
         if times and (self.count or 0) > 1:
             self.warn(f"reading {times[0]!r} as a channel; if it is none, choose with --channel")
@@ -136,13 +155,13 @@ class Source:
         else:
             problem = f"{problem}, but the design has {self.count} channels"
             other = "generate it with"
-        problem += "; " + f"{other} --channels {found}, or " * (found <= MAX_CHANNELS)
+        problem += f"; {other} --channels {found}, or " if found <= MAX_CHANNELS else "; "
         if len(names) < (self.count or 0):
             return self.error(f"{problem}give a file with {self.count} {kind}s{hint}")
         return self.choose(f"{problem}give --channel {self.count} times, each", names, hint)
 
     def pick(self, channel: Channel, names: Names, kind: str, hint: str = "") -> int:
-        """The index of the thing that has this name or number."""
+        """Find the index of the column, lead or variable that has this name or number."""
         wanted = str(channel).strip()
         named = [i for i, own in enumerate(names) if wanted in own] or [
             i for i, own in enumerate(names) if _fold(wanted) in map(_fold, own)
@@ -157,6 +176,7 @@ class Source:
         raise self.choose(f"{problem}; give --channel", names, hint)
 
     def choose(self, opening: str, names: Names, hint: str = "") -> InputError:
+        """Make an error that asks the user to choose a column, and lists the choices."""
         listed = [
             f"{i} {'/'.join(map(repr, own))}".strip() for i, own in enumerate(names[:_MAX_LISTED])
         ]
@@ -168,10 +188,20 @@ class Source:
 
 
 def sample_place(start: int, channels: int, at: int) -> str:
+    """Name the place of value `at` in a block of a recording that begins at sample `start`."""
     return f"sample {start + at // channels} (counted from 0)"
 
 
 def _fold(name: str) -> str:
+    """Normalise a name, so that case, spacing and Unicode variants do not matter."""
     # An ASCII locale hands over a UTF-8 argument as surrogates.
     name = name.encode(errors="surrogateescape").decode(errors="replace")
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def library(name: str, source: Source) -> Any:
+    """Import a library that only some formats need. The error names the extra that has it."""
+    try:
+        return import_module(name)
+    except ImportError:
+        raise source.error(f"reading it needs {name}; {extra_hint('captures')}") from None

@@ -67,7 +67,7 @@ def _lane(source: Source, transfers: tuple[int, ...], lane: int) -> list[int]:
     """As the core takes it: without its padding."""
     bits, start = source.bits or 0, lane * _lane_bits(source)
     patterns = [(transfer >> start) % (1 << bits) for transfer in transfers]
-    return [twos_complement(pattern, bits * source.signed) for pattern in patterns]
+    return [twos_complement(pattern, bits) for pattern in patterns] if source.signed else patterns
 
 
 def _place(lines: tuple[int, ...], taken: int, at: int) -> str:
@@ -89,7 +89,7 @@ def _instants(
             continue
         values = [v for probe in probes if (v := export.value(probe, *transfer)) is not None]
         if len(values) < len(probes):
-            unknown = unknown or started * transfer[0]
+            unknown = unknown or (transfer[0] if started else 0)
         elif unknown:
             raise source.error("it has unknown bits; cut the capture there", f"line {unknown}")
         else:

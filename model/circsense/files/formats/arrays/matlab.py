@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from ....common.arrays import Array
-from ..optional import library
-from ..source import Block, Source
+from ..source import Block, Source, library
 from .octave import is_octave, read_octave
 from .tables import Table, plane, read_variables
 

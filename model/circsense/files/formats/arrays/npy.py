@@ -48,6 +48,7 @@ def _header(stream: IO[bytes]) -> tuple[Shape, bool, np.dtype[Any]]:
 
 
 def _table(source: Source, stream: IO[bytes]) -> Table:
+    """Check a .npy file's header against its size, and give a table that reads it in parts."""
     shape, fortran, dtype = _header(stream)
     if dtype.hasobject:
         raise source.error("it holds pickled objects, which are never loaded; save plain numbers")
@@ -57,7 +58,8 @@ def _table(source: Source, stream: IO[bytes]) -> Table:
         raise source.error(f"it is cut short of the shape {shape} in its header; save it again")
     if excess:
         raise source.error("more data follows its array; save everything as one array")
-    pitch = plane(shape)[not fortran]
+    # The file is a series of lines of `pitch` values: rows, or columns in Fortran order.
+    pitch = plane(shape)[0 if fortran else 1]
 
     def run(start: int, count: int) -> Array:
         stream.seek(origin + start * dtype.itemsize)

@@ -18,8 +18,8 @@ class Table:
     """An array that is read a part at a time.
 
     Attributes:
-        part: its entries at these rows and columns, once axes of length 1 are left out.
-        fields: the names of the columns of a vector of records.
+        part: reads the entries at the given rows and columns, which count as in `plane`.
+        fields: the names of the columns, if the array is a vector of records.
     """
 
     shape: Shape
@@ -32,7 +32,7 @@ class Table:
 
 
 def plane(shape: Shape) -> tuple[int, int]:
-    """A shape as rows and columns. A vector is one column."""
+    """Give a shape as rows and columns, without its axes of length 1. A vector is one column."""
     rows, columns, *_ = (*(size for size in shape if size != 1), 1, 1)
     return rows, columns
 
@@ -70,7 +70,7 @@ def read_variables(
 def _variable(
     source: Source, names: list[str], channel: Channel
 ) -> tuple[str, tuple[Channel, ...]]:
-    """A channel's variable, and its column if it names one."""
+    """Split a channel such as "leads:2" into its variable and, if it names one, its column."""
     if len(names) == 1 and str(channel).isdecimal():
         return names[0], (channel,)
     column: list[str] = []
@@ -93,7 +93,7 @@ def _side_by_side(
 
 
 def read_table(source: Source, table: Table, step: int = 0) -> Iterator[Block]:
-    """The wanted channels of an array, `step` instants at a time."""
+    """Read the wanted channels of an array, `step` instants at a time."""
     if sum(size != 1 for size in table.shape) > (1 if table.fields else 2):
         raise source.error(f"its shape is {table.shape}; save a vector or a table")
     if not all(table.shape):
@@ -114,7 +114,7 @@ def read_table(source: Source, table: Table, step: int = 0) -> Iterator[Block]:
     length, kind = (width, "row") if across else (rows, "column")
     hint = f"; write it as {source.variable}:0" if source.variable else ""
     taken = source.columns([[]] * rows if across else names, kind, hint)
-    bare = len(taken) * (not (across or source.channels or table.fields))
+    plain_width = 0 if across or source.channels or table.fields else len(taken)
     span = slice(min(taken), max(taken) + 1)
     offsets = np.array(taken) - span.start
 
@@ -128,11 +128,11 @@ def read_table(source: Source, table: Table, step: int = 0) -> Iterator[Block]:
     for start in range(0, length, step):
         run = slice(start, min(start + step, length))
         part = table.part(span, run).T if across else table.part(run, span)
-        yield Block(part[:, offsets].ravel(), partial(place, start), bare)
+        yield Block(part[:, offsets].ravel(), partial(place, start), plain_width)
 
 
 def _as_i_and_q(table: Table) -> Table:
-    """A complex vector as two columns; any other table as it is."""
+    """Present a complex vector as the two columns I and Q. Any other table is left as it is."""
     length, width = plane(table.shape)
     first = slice(0, 1)
     if width > 1 or table.fields or not np.iscomplexobj(table.part(first, first)):

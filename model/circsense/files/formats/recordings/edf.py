@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..optional import library
-from ..source import BLOCK, Block, Source, sample_place
+from ..source import BLOCK, Block, Source, library, sample_place
 
 _RECORD_COUNT = slice(236, 244)  # of the header; −1 while a recorder is still writing
 

@@ -33,10 +33,10 @@ def read_headerless(source: Source, offset: int = 0) -> Iterator[Block]:
                     f"its {start * stride + len(data)} bytes are not a multiple of {stride}, the "
                     "size of a sample of every channel; check --dtype, or cut off the rest"
                 )
-            octets = np.frombuffer(data, np.uint8).reshape(-1, channels, size)[:, taken]
-            values = _decode(octets.reshape(-1, size)[:, :: -1 if big else 1], kind)
+            raw = np.frombuffer(data, np.uint8).reshape(-1, channels, size)[:, taken]
+            values = _decode(raw.reshape(-1, size)[:, :: -1 if big else 1], kind)
             yield Block(values, partial(sample_place, start, len(taken)))
-            start += len(octets)
+            start += len(raw)
 
 
 def _parse(dtype: object) -> tuple[int, str, int, bool]:
@@ -59,8 +59,8 @@ def _parse(dtype: object) -> tuple[int, str, int, bool]:
     )
 
 
-def _decode(octets: Array, kind: str) -> Array:
-    size = octets.shape[1]
+def _decode(raw: Array, kind: str) -> Array:
+    size = raw.shape[1]
     if size == 3:
-        return np.pad(octets, ((0, 0), (1, 0))).copy().view(f"<{kind}4").ravel() >> 8
-    return octets.copy().view(f"<{kind}{size}").ravel()
+        return np.pad(raw, ((0, 0), (1, 0))).copy().view(f"<{kind}4").ravel() >> 8
+    return raw.copy().view(f"<{kind}{size}").ravel()

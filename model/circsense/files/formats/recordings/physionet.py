@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from ....common.arrays import Array
-from ..optional import library
-from ..source import BLOCK, Block, Source, sample_place
+from ..source import BLOCK, Block, Source, library, sample_place
 
 # The bits of each storage format. Its least value stands for a sample that is missing.
 _BITS = {"80": 8, "508": 8, "310": 10, "311": 10, "212": 12, "24": 24, "524": 24, "32": 32}

@@ -16,12 +16,13 @@ MISSING = re.compile(
     rf"|[-–—?.*]{{1,3}}|{SHEET_ERROR}"
 )
 
-_GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")  # 1,024 or 1.024: a fraction, or thousands
+# Thousands that are set off by an apostrophe or a narrow space, as in 1'024.
 _SPACED = re.compile(r"[-+−]?[1-9]\d{0,2}(['’\u00a0\u202f\u2009]\d{3})+([.,]\d*)?")
 
 
 def split(line: str, delimiter: str) -> list[str]:
-    """The cells of a line. The delimiter " " is any run of blanks, and "" is none at all."""
+    """Split a line into cells. The delimiter " " means any run of blanks, and "" means one cell."""
     if delimiter == " ":
         line = line.replace("\t", " ").strip()
     if '"' in line:
@@ -37,7 +38,10 @@ def split(line: str, delimiter: str) -> list[str]:
 
 
 def decimal_mark(cells: Iterable[str]) -> str:
-    """The mark of the first number in which it cannot be a thousands separator, or ""."""
+    """Find the decimal mark, from the first number in which it cannot separate thousands.
+
+    So 1,5 gives ",", while 1,024 is passed over. The result is "" if no number tells.
+    """
     for cell in cells:
         if ("," in cell or "." in cell) and NUMBER.fullmatch(cell) and not _GROUPED.fullmatch(cell):
             return "," if "," in cell else "."
@@ -45,9 +49,9 @@ def decimal_mark(cells: Iterable[str]) -> str:
 
 
 class Numbers:
-    """Reads the cells of one file, which keep to one decimal mark.
+    """Turns the cells of one file into numbers, and checks that all use the same decimal mark.
 
-    `likely` is the mark that the rest of the file suggests, for cells such as 1,234.
+    `likely` is the mark that the table's layout suggests. It settles cells such as 1,234.
     """
 
     def __init__(self, source: Source, likely: str) -> None:
@@ -69,6 +73,7 @@ class Numbers:
         return Block(np.array([self._one(cell, place(at)) for at, cell in enumerate(cells)]), place)
 
     def _guess(self, cells: list[str], place: Callable[[int], str]) -> str:
+        """Decide the decimal mark when every number with a mark looks like 1,024."""
         at = next((at for at, cell in enumerate(cells) if _GROUPED.fullmatch(cell)), None)
         if at is None:
             return ""
@@ -84,11 +89,12 @@ class Numbers:
         return mark
 
     def _one(self, cell: str, place: str) -> int | float:
+        """Read one cell. This is the slow path, for the blocks that NumPy cannot convert."""
         text = re.sub(r"[^-+−\d.,]", "", cell) if _SPACED.fullmatch(cell) else cell
         if not cell:
             fault = "the cell is empty; fill in or remove it"
         elif not NUMBER.fullmatch(text):
-            fault = f"{cell[:40]!r} is not a plain number; mend it, or start a remark with '# '"
+            fault = f"{cell[:40]!r} is not a plain number; fix it, or start a remark with '# '"
         elif {",": ".", ".": ","}.get(self.mark, "\0") in text:
             fault = f"{cell!r} differs from the file's decimal mark {self.mark!r}; use one mark"
         else:

@@ -12,14 +12,15 @@ from ....common.wording import counted
 from ..source import BLOCK, Block, Source
 from .cells import Numbers, split
 from .encoding import open_text
-from .layout import Layout, Line, delimiter_of, find_layout, is_blank, is_comment
-from .ragged import keeps_its_columns
+from .layout import Layout, Line, delimiter_of, find_layout, is_blank, is_comment, keeps_its_columns
 from .rows import read_channel_rows, read_row
 
-_HEAD_ROWS = 200  # of numbers: more than the settings above an oscilloscope's samples
+# The layout is found from this many rows of numbers. An oscilloscope writes its settings above its
+# samples, and they are fewer than this.
+_HEAD_ROWS = 200
 _HEAD_LINES = 10_000
-_CELL_LINES = 20
-_CELL_SIZE = 32  # characters, at most, of a number and its delimiter
+_CELL_LINES = 20  # the most lines that one quoted cell may span
+_CELL_SIZE = 32  # the most characters in a number and its delimiter
 _OPEN_QUOTE = re.compile(r'(^|[,;\t|])"(?![,;\t|])([^"]|"")*\n\Z')
 _SUMMARY = re.compile(r"(?i)\W*(grand |sub)?(totals?|sum|mean|average|min|max|count)\b")
 
@@ -48,7 +49,11 @@ def read_text(source: Source) -> Iterator[Block]:
 
 
 def _head(source: Source, stream: TextIO) -> tuple[list[tuple[Line, str | None]], bool]:
-    """The first lines with their delimiters, and whether the last is cut off for its length."""
+    """Read the first lines, each with its delimiter.
+
+    A signal may be one huge line, so a very long line is read only in part. The second result
+    tells whether that happened to the last line.
+    """
     head: list[tuple[Line, str | None]] = []
     rows = size = 0
     while text := stream.readline(BLOCK):
@@ -68,12 +73,15 @@ def _head(source: Source, stream: TextIO) -> tuple[list[tuple[Line, str | None]]
 
 
 def _wants_columns(source: Source) -> bool:
-    """Whether a very long first line may be a row of a table, and so is needed whole."""
+    """Tell whether a very long first line may be a row of a table, and so is needed whole."""
     return bool(source.channels) or source.count != 1 or source.measured
 
 
 def _rejoin(batch: list[str], stream: TextIO) -> list[str]:
-    """Put each quoted cell on one line. Empty comments keep the later lines' numbers."""
+    """Join the lines of each quoted cell that spans several.
+
+    An empty comment stands in for each line that was joined, so that line numbers stay right.
+    """
     if '"' not in "".join(batch):
         return batch
     lines: list[str] = []
@@ -93,7 +101,10 @@ def _rejoin(batch: list[str], stream: TextIO) -> list[str]:
 def _channel_rows(
     source: Source, layout: Layout, lines: list[str], batches: Iterator[list[str]]
 ) -> list[Line]:
-    """The rows of a wide table whose rows are its channels. It adds what it reads to `lines`."""
+    """Return the rows of a wide table if they are its channels, and otherwise an empty list.
+
+    Deciding this may take more lines. They are appended to `lines`, so the caller still has them.
+    """
     width = len(layout.names)
     if width <= MAX_CHANNELS or any(layout.names) or source.has_frame_rows(layout.names):
         return []
@@ -108,13 +119,13 @@ def _channel_rows(
 def _columns(source: Source, layout: Layout) -> list[int]:
     names = layout.names
     if not source.channels and len(layout.filled) == source.count:
-        source.doubt_times(names)
+        source.warn_of_time_column(names)
         return layout.filled
     if source.count is None and not names[0] and len(names) > 1 and all(names[1:]):
         source.warn("its first column has no name, and is left out as the rows' labels")
         return list(range(1, len(names)))
-    doubt = len(names) == 2 and layout.delimiter == "," and not any(names) and not layout.mark
-    hint = "; if it is one column with decimal commas, add a header" if doubt else ""
+    ambiguous = len(names) == 2 and layout.delimiter == "," and not any(names) and not layout.mark
+    hint = "; if it is one column with decimal commas, add a header" if ambiguous else ""
     return source.columns(names, hint=hint, usable=len(layout.filled))
 
 
@@ -124,7 +135,7 @@ def _table(
     width, delimiter = len(layout.names), layout.delimiter
     columns = _columns(source, layout)
     whole_rows = source.count is None or source.has_frame_rows(layout.names)
-    bare = len(columns) * (whole_rows or not (source.channels or any(layout.names)))
+    plain_width = len(columns) if whole_rows or not (source.channels or any(layout.names)) else 0
     picked = itemgetter(*columns) if columns[1:] else itemgetter(slice(columns[0], columns[0] + 1))
     needed = max(layout.needed, max(columns) + 1)
     first, gap, warned, ragged = layout.start, 0, False, False
@@ -160,7 +171,9 @@ def _table(
             cells += picked(row)
             lines.append(number)
         first += len(batch)
-        yield numbers.read(cells, partial(_table_place, lines, len(columns)))._replace(bare=bare)
+        yield numbers.read(cells, partial(_table_place, lines, len(columns)))._replace(
+            plain_width=plain_width
+        )
 
 
 def _table_place(lines: list[int], taken: int, at: int) -> str:

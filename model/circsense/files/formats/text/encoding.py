@@ -28,7 +28,7 @@ def open_text(source: Source) -> Iterator[TextIO]:
         if start.startswith(_WORKBOOKS):
             raise source.error("it is a workbook or an archive; save the sheet as CSV")
         if not is_text(start):
-            raise source.error(f"it is not text; {binary_mend(source)}")
+            raise source.error(f"it is not text; {binary_file_advice(source)}")
         encoding = _encoding(start)
         errors = "circsense.legacy" if encoding.startswith("utf-8") else "replace"
         with io.TextIOWrapper(stream, encoding, errors) as text:
@@ -40,7 +40,7 @@ def is_text(start: bytes) -> bool:
     return "\0" not in text and 50 * len(_CONTROL.findall(text)) <= len(text)
 
 
-def binary_mend(source: Source) -> str:
+def binary_file_advice(source: Source) -> str:
     if source.path.with_suffix(".hea").is_file():
         return f"for a WFDB record, name its header, {source.path.with_suffix('.hea')}"
     if source.measured:

@@ -16,7 +16,9 @@ _BLANK = re.compile(r"[\s,;|\x1a]*")
 _FIGURE = re.compile(r"\W*\d(?!.*\s[^\W\d]{3})")
 _COMMA_NUMBER = re.compile(r"[-+−]?(\d+(,\d+)?([eE][-+]?\d+)?|\d{1,3}(,\d{3})*(\.\d+)?)")
 _NO_UNIT = ("", "-", "--", "–", "—")
-_BODY = 50  # the last lines of the head, which are taken as typical
+_LEADING_GROUP = re.compile(r"[-+−]?\d{1,3}")  # the 1 of 1,024
+_NEXT_GROUP = re.compile(r"\d{3}(\.\d*)?")  # the 024
+_BODY = 50  # this many of the last lines that were examined are taken as typical of the table
 _HEADER_ROWS = 3
 
 
@@ -30,7 +32,7 @@ class Layout:
         filled: the columns that hold anything.
         needed: the least number of cells in a row; only labels may be left off its end.
         mark: the decimal mark that the table suggests, or "".
-        longer: the length that several rows with extra cells share, or 0.
+        longer: if several rows have the same number of extra cells, their length; otherwise 0.
     """
 
     delimiter: str
@@ -51,7 +53,10 @@ def is_comment(line: str) -> bool:
 
 
 def delimiter_of(line: str) -> str | None:
-    """The delimiter that makes numbers of a line's cells: of all if one does, else of some."""
+    """Find the delimiter that splits a line into numbers, or None if the line holds no number.
+
+    One that makes every cell a number is preferred to one that makes only some cells numbers.
+    """
     if is_comment(line):
         return None
     some = None
@@ -66,7 +71,10 @@ def delimiter_of(line: str) -> str | None:
 
 
 def find_layout(source: Source, head: list[tuple[Line, str | None]]) -> Layout | None:
-    """The layout of non-blank lines, each with its `delimiter_of`; None if they hold no number."""
+    """Work out a table's layout, or return None if it holds no number.
+
+    `head` has the file's first non-blank lines, each with its `delimiter_of`.
+    """
     lines = [line for line, _ in head]
     typical = [(line, delimiter) for line, delimiter in head if delimiter is not None][-_BODY:]
     if not typical:
@@ -121,7 +129,10 @@ def _is_word(cell: str) -> bool:
 
 
 def _has_decimal_commas(source: Source, lines: list[Line], body: list[Line]) -> bool:
-    """Whether lines such as 1,5 are one column. Without a sign of that, they are two."""
+    """Tell whether lines such as 1,5 are one column with decimal commas, and not two columns.
+
+    That needs evidence: a header of one cell, or a value such as 2, -0,5 or 1,05.
+    """
     cells = [text.strip() for _, text in body]
     numbered = any(re.fullmatch(r"[1-9]\d*", str(channel)) for channel in source.channels)
     if numbered or source.count != 1 or source.frame == 2:
@@ -145,10 +156,15 @@ def _has_decimal_commas(source: Source, lines: list[Line], body: list[Line]) -> 
 def _first_data_line(
     source: Source, lines: list[Line], delimiter: str, width: int, numeric: list[int]
 ) -> int:
-    """The first line that is data, or could be damaged data."""
-    doubtful: list[tuple[int, bool]] = []  # since the last title; whether each holds a word
-    named = False  # whether the last title names the channel, and so is the header
-    headed = False  # whether it has a name for every column of numbers
+    """Find the first line that is data.
+
+    A line that could be a damaged sample, such as 12x, counts as data. It then causes an error
+    later, where skipping it as a title would lose a sample in silence.
+    """
+    # The lines since the last title that could be data: each one's number, and if it holds a word.
+    doubtful: list[tuple[int, bool]] = []
+    named = False  # whether the last title names the chosen channel, and so is the header
+    headed = False  # whether the last title has a name for every column of numbers
     for number, text in lines:
         if is_comment(text):
             doubtful = [line for line in doubtful if not line[1]]
@@ -160,7 +176,7 @@ def _first_data_line(
         if len(row) > 1 and not headed and row == ["", *map(str, range(len(row) - 1))]:
             doubtful = []  # the header that pandas gives to unnamed columns
         elif len(row) > 1 and headed and all(cell in _NO_UNIT for cell in row):
-            headed = False  # a row of units, of which there are none
+            headed = False  # a row of units that has only dashes
         elif fits and not words and any(NUMBER.fullmatch(c) or MISSING.fullmatch(c) for c in cells):
             doubtful.append((number, False))
             break
@@ -174,14 +190,14 @@ def _first_data_line(
     number, words = doubtful[0] if doubtful else (lines[-1][0] + 1, False)
     if words:
         raise source.error(
-            "it mixes words and numbers; mend it, or start it with '# ' if it is a header or title",
+            "it mixes words and numbers; fix it, or start it with '# ' if it is a header or title",
             f"line {number}",
         )
     return number
 
 
 def _names(titles: list[Line], delimiter: str, width: int, numeric: list[int]) -> list[list[str]]:
-    """Each column's cells in the header rows: its name, and perhaps its unit."""
+    """Collect each column's cells in the header rows: its name, and perhaps its unit."""
     names: list[list[str]] = [[] for _ in range(width)]
     for _, text in titles[-_HEADER_ROWS:]:
         text = _COMMENT.sub("", text, count=1) if is_comment(text) else text
@@ -193,3 +209,31 @@ def _names(titles: list[Line], delimiter: str, width: int, numeric: list[int]) -
             for own, cell in zip(names, row, strict=False):
                 own += [] if cell in _NO_UNIT else [cell.strip("'")]
     return names
+
+
+def keeps_its_columns(layout: Layout, row: list[str], last: int) -> bool:
+    """Tell whether the cells of an over-long row are in their places, up to column `last`.
+
+    Extra readings at the end of a row do no harm. But a row is also too long if a number such as
+    1,024 was split at its comma, and then every later cell has moved.
+    """
+    extra = len(row) - len(layout.names)
+    if len(layout.names) < 2 or any(map(_is_label, row[: last + 1])):
+        return False  # a label may hold the delimiter
+    if layout.delimiter not in (",", " "):
+        return True
+    pairs = range(len(row) - 1)
+    groups = [
+        i for i in pairs if _LEADING_GROUP.fullmatch(row[i]) and _NEXT_GROUP.fullmatch(row[i + 1])
+    ]
+    usual = len(row) == layout.longer
+    if groups and groups[0] <= last and (len(groups) >= extra or not usual):
+        return False
+    decimal_comma = any(
+        row[i].lstrip("-+").isdigit() and row[i + 1].isdigit() for i in pairs[: last + 1]
+    )
+    return not (decimal_comma and extra == 1 and layout.delimiter == "," and not usual)
+
+
+def _is_label(cell: str) -> bool:
+    return not NUMBER.fullmatch(cell) and not cell[:1].isdigit()

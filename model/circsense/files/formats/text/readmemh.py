@@ -25,7 +25,7 @@ def read_hex(source: Source) -> Iterator[Block]:
 
 
 def _by_column(source: Source, words: Iterator[tuple[int, int]]) -> Iterator[tuple[int, int]]:
-    """Several channels have a line for each instant."""
+    """Pick the chosen columns of a file in which each line has one word for each channel."""
     taken: list[int] = []
     for line, group in groupby(words, itemgetter(0)):
         row = list(group)
@@ -41,7 +41,7 @@ def _block(batch: list[tuple[int, int]]) -> Block:
 
 
 def _widest(source: Source) -> int:
-    """Without a design, only the number of digits tells where the sign is."""
+    """Take the width from the longest word. Without a design, nothing else shows the sign bit."""
     words = (token for _, token in _tokens(source) if token[0] != "@")
     bits = min(64, 4 * max((len(word.replace("_", "")) for word in words), default=1))
     source.warn(f"reading its words as {bits}-bit two's complement")
@@ -49,14 +49,18 @@ def _widest(source: Source) -> int:
 
 
 def _words(source: Source, bits: int) -> Iterator[tuple[int, int]]:
-    """Each word's line and value."""
+    """Yield each word's line and value.
+
+    At 12 bits, −1 may be padded with zeros (0fff) or sign-extended (ffff). A file that does both
+    is refused, since its 0fff is then 4095 and too large.
+    """
     count = 0
-    padded = extended = 0  # the last line with a negative word of either style
+    padded = extended = 0  # the last line that had a negative word of each style
     for line, token in _tokens(source):
         if not _WORD.fullmatch(token):
             fault = "has unknown bits" if re.fullmatch("(?i)[0-9a-f_xz]+", token) else "is not hex"
-            mend = "write hex digits only, without 0x or a sign"
-            raise source.error(f"{token[:40]!r} {fault}; {mend}", f"line {line}")
+            advice = "write hex digits only, without 0x or a sign"
+            raise source.error(f"{token[:40]!r} {fault}; {advice}", f"line {line}")
         word = int(token.lstrip("@").replace("_", ""), 16)
         if token[0] == "@":
             if word != count:
@@ -88,7 +92,7 @@ def _words(source: Source, bits: int) -> Iterator[tuple[int, int]]:
 
 
 def _tokens(source: Source) -> Iterator[tuple[int, str]]:
-    """What is not white space or a comment, with its line."""
+    """Yield each token that is not in a comment, with its line."""
     line, comment, carry = 1, "", ""
     with open_text(source) as stream:
         while text := carry + (piece := stream.readline(BLOCK)):

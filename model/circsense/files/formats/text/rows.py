@@ -14,7 +14,7 @@ from .layout import Layout, Line, is_blank, is_comment
 def read_row(
     source: Source, layout: Layout, numbers: Numbers, text: str, stream: TextIO
 ) -> Iterator[Block]:
-    """The values of the line that starts with `text`, a piece at a time."""
+    """Read a signal that is one long line, a piece at a time. `text` is the line's first piece."""
     source.columns([[]], hint="; its one row is read as one column")
     delimiter, count = layout.delimiter, 0
     while text:
@@ -26,7 +26,7 @@ def read_row(
             cells, text = _cells(text, delimiter), ""
         block = numbers.read(cells, partial(_place, [layout.start], count))
         whole = not (count or text) and (source.count is None or len(cells) == source.frame)
-        yield block._replace(bare=len(cells) * whole)
+        yield block._replace(plain_width=len(cells) if whole else 0)
         count += len(cells)
     for text in iter(partial(stream.readline, BLOCK), ""):
         if not (is_blank(text) or is_comment(text)):
@@ -34,6 +34,7 @@ def read_row(
 
 
 def read_channel_rows(source: Source, layout: Layout, numbers: Numbers, lines: list[Line]) -> Block:
+    """Read the chosen channels of a table that has one line for each channel."""
     chosen = [lines[index] for index in source.columns([[]] * len(lines), "row")]
     rows = [
         numbers.read(_cells(text, layout.delimiter), partial(_place, [number], 0)).values

@@ -40,11 +40,11 @@ def is_raw(source: Source, design: Design, packet: PacketFormat) -> bool:
     return any(Scanner(design, packet).scan(raw_bytes(source)))
 
 
-def spelt_bytes(source: Source) -> Iterator[Bytes] | None:
+def text_bytes(source: Source) -> Iterator[Bytes] | None:
     """The bytes of a hex dump, or of a column of numbers; None for a table of words."""
-    octets = replace(source, bits=8, signed=False)
+    as_bytes = replace(source, bits=8, signed=False)
     if format_of(source) is read_hex or _HEX_DUMP.fullmatch(_start(source)):
-        return _checked(source, read_hex(octets))
+        return _checked(source, read_hex(as_bytes))
     values, _, width = next(blocks(source))
     if width > 1 or len(values) == source.frame or MARK not in values:
         return None

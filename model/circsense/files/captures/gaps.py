@@ -10,7 +10,7 @@ from ...design import Design
 from ..formats.source import BLOCK
 
 
-class Caught(NamedTuple):
+class CapturedRow(NamedTuple):
     """A row of measurements, and how many were lost just before it."""
 
     lost: int
@@ -22,11 +22,11 @@ def chunk_rows(design: Design) -> int:
     return design.channels * max(1, BLOCK // (design.row_length * design.channels))
 
 
-def laid_out(design: Design, caught: Iterable[Caught]) -> Iterator[np.ma.MaskedArray]:
+def with_lost_rows(design: Design, captured: Iterable[CapturedRow]) -> Iterator[np.ma.MaskedArray]:
     """The rows in arrays, with a masked row for each lost one and to fill the last set."""
     size = chunk_rows(design)
     chunk, filled = _Chunk(size, design.row_length), 0
-    for lost, row in caught:
+    for lost, row in captured:
         filled += lost
         while filled >= size:
             yield chunk.first(size)
