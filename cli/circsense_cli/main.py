@@ -1,6 +1,7 @@
 """Parse the command line, run a command, and turn errors into messages and exit statuses."""
 
 import argparse
+import errno
 import importlib
 import io
 import os
@@ -30,6 +31,16 @@ COMMANDS = {
     "learn": "learn what a signal looks like, for a better recovery",
     "recover": "decode words back into the signal",
     "report": "write a core's HTML datasheet",
+}
+
+_ADVICE = {
+    errno.ENOSPC: "free some space there, or use another disk",
+    errno.EDQUOT: "free some space there, or use another disk",
+    errno.EFBIG: "raise the limit on a file's size, or use another disk",
+    errno.EROFS: "write to another folder",
+    errno.ENOMEM: "close other programs, or use a smaller matrix",
+    errno.EMFILE: "raise the limit on open files",
+    errno.EIO: "check the disk or the device",
 }
 
 
@@ -105,7 +116,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 141
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
-        notice(f"error: {place}{error.strerror or error}; check the path and its permissions")
+        advice = _ADVICE.get(error.errno or 0, "check the path and its permissions")
+        notice(f"error: {place}{error.strerror or error}; {advice}")
     except MemoryError:
         notice("error: out of memory; use fewer --columns or a smaller matrix")
     except KeyboardInterrupt:

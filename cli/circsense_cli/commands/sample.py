@@ -6,11 +6,13 @@ This runs the bit-exact model, not a simulator, and streams files of any length.
 import argparse
 from pathlib import Path
 
+from circsense.common.paths import is_standard_stream
 from circsense.common.wording import counted
 from circsense.files import sample_file
 
 from ..options import add_folder
 from ..signal_options import add_signal_options, signal_options
+from ..terminal import notice
 
 EXAMPLES = [
     "circsense sample core ecg.csv -o y.csv",
@@ -24,8 +26,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "signal",
         metavar="FILE",
         type=Path,
-        help="CSV or text, a logic analyser's export, .npy, .npz, .mat, .wav, .hea, .edf, .bdf, "
-        ".hex, .mem, or bare samples with --dtype",
+        help="CSV or text, a logic analyser's export, .npy, .npz, .mat, .wav, .flac, .hea, .edf, "
+        ".bdf, .hex, .mem, .cu8, .cs8, .cs16, .cf32, SigMF, or bare samples with --dtype; it may "
+        "be - for standard input, a FIFO or a serial port",
     )
     parser.add_argument(
         "-o",
@@ -33,7 +36,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         required=True,
         type=Path,
         metavar="Y",
-        help="a .csv or .npy file of rows, or a .bin file of a core's packets",
+        help="a .csv or .npy file of rows, a .bin file of a core's packets, or - for CSV on "
+        "standard output",
     )
     add_signal_options(parser)
 
@@ -47,5 +51,9 @@ def run(args: argparse.Namespace) -> int:
     elif design.adaptive:
         content += ", after a shift and a level"
     each = f", for each of {design.channels} channels" if design.channels > 1 else ""
-    print(f"wrote {sampled.path}: {counted(sampled.frames, 'frame')} of {content}{each}")
+    size = f"{counted(sampled.frames, 'frame')} of {content}{each}"
+    if is_standard_stream(sampled.path):
+        notice(f"wrote {size}")
+    else:
+        print(f"wrote {sampled.path}: {size}")
     return 0

@@ -21,16 +21,20 @@ def chunks(count: int, cost: int) -> Iterator[slice]:
     return (slice(start, min(start + step, count)) for start in range(0, count, step))
 
 
-def regrouped(parts: Iterable[Array], size: int) -> Iterator[Array]:
-    """Cut a stream of arrays into pieces of `size` rows. The last piece may be shorter."""
+def regrouped(parts: Iterable[Array], size: int, unit: int) -> Iterator[Array]:
+    """Cut a stream of arrays into pieces of at most `size` rows, which is a multiple of `unit`.
+
+    A piece is yielded as soon as `unit` rows are there, and its length is a multiple of that. Only
+    what is left at the very end may be shorter.
+    """
     held: list[Array] = []
     count = 0
     for part in parts:
         held.append(part)
         count += len(part)
-        if count >= size:
-            *full, rest = np.split(np.concatenate(held), range(size, count + 1, size))
-            yield from full
-            held, count = [rest], len(rest)
+        if whole := count // unit * unit:
+            joined = np.concatenate(held)
+            yield from (joined[start : min(start + size, whole)] for start in range(0, whole, size))
+            held, count = [joined[whole:]], count - whole
     if count:
         yield np.concatenate(held)

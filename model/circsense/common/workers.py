@@ -10,7 +10,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from itertools import chain, islice
 from multiprocessing.connection import Connection
 from statistics import fmean
@@ -21,14 +21,14 @@ from .errors import ToolError, require_range
 T = TypeVar("T")
 R = TypeVar("R")
 
-_START_SECONDS = 2.5  # less work than this is done before workers would have helped
+_START_SECONDS = 2.5  # about what starting the workers costs; shorter work is done without them
 _TASK_SECONDS = 0.1
 _LOOK_AHEAD = 256
 _MAX_JOBS = 1024
 _ENVIRONMENT = {
     "OPENBLAS_NUM_THREADS": "1",
     "OMP_NUM_THREADS": "1",
-    # Or glibc returns each frame's arrays to the system, and the next frame faults them in again.
+    # Without these, glibc returns each frame's arrays to the system, and must fetch them again.
     "MALLOC_MMAP_THRESHOLD_": str(1 << 25),
     "MALLOC_TRIM_THRESHOLD_": str(1 << 26),
 }
@@ -43,31 +43,50 @@ def require_jobs(jobs: int | None) -> int | None:
 def mapped(
     function: Callable[[T], R], items: Iterable[T], jobs: int | None = None
 ) -> Generator[R, None, None]:
-    """`map`, in order and in bounded memory, in up to `jobs` processes; by default one a core.
+    """Work like `map`, in order and in bounded memory, in up to `jobs` processes.
 
-    Linear algebra has one thread everywhere, so that results do not depend on the number of cores.
-    Close the generator to end the workers early.
+    The default is one process a core. Linear algebra has one thread everywhere, so that results do
+    not depend on the number of cores. Close the generator to end the workers early.
     """
-    source = iter(items)
-    waiting = deque(islice(source, _LOOK_AHEAD))
-    spent: deque[float] = deque(maxlen=16)
-    done, workers = 0, 1
-    with _one_thread():
-        while waiting and workers == 1:
-            start = time.perf_counter()
-            result = function(waiting.popleft())
-            # The first call also pays for imports, and for what later ones reuse.
-            spent.append(max(time.perf_counter() - start - _START_SECONDS * (not done), 0))
-            done += 1
-            waiting.extend(islice(source, 1))
-            yield result
-            # A stream whose end is not in sight may well go on for as long again.
-            ahead = max(len(waiting), done * (len(waiting) == _LOOK_AHEAD))
-            if waiting and fmean(spent) * ahead > _START_SECONDS:
-                workers = min(jobs or _cores(), len(waiting))
-    if waiting:
-        size = max(1, min(int(_TASK_SECONDS / fmean(spent)), len(waiting) // workers))
-        yield from _pooled(function, chain(waiting, source), workers, size)
+    return mapped_batches(function, [items], jobs)
+
+
+def mapped_batches(
+    function: Callable[[T], R], batches: Iterable[Iterable[T]], jobs: int | None = None
+) -> Generator[R, None, None]:
+    """Work like `mapped`, but yield all of a batch's results before asking for the next batch.
+
+    This suits a live input, whose next batch may be long in coming. The work starts in this
+    process, and moves to workers for good once enough is waiting to repay starting them.
+    """
+    spent: deque[float] = deque(maxlen=16)  # the seconds that the latest items took
+    pool: _Pool | None = None
+    done = 0
+    with ExitStack() as stack:
+        limit = stack.enter_context(ExitStack())
+        limit.enter_context(_one_thread())
+        for batch in batches:
+            source = iter(batch)
+            waiting = deque(islice(source, _LOOK_AHEAD))
+            while waiting and pool is None:
+                start = time.perf_counter()
+                result = function(waiting.popleft())
+                # The first call also pays for imports, and for what later ones reuse.
+                set_up = 0 if done else _START_SECONDS
+                spent.append(max(time.perf_counter() - start - set_up, 0))
+                done += 1
+                waiting.extend(islice(source, 1))
+                yield result
+                # A stream whose end is not in sight may well go on for as long again.
+                ahead = max(len(waiting), done) if len(waiting) == _LOOK_AHEAD else len(waiting)
+                if waiting and fmean(spent) * ahead > _START_SECONDS:
+                    workers = min(jobs or _cores(), len(waiting))
+                    if workers > 1:
+                        limit.close()
+                        pool = stack.enter_context(closing(_Pool(function, workers)))
+            if waiting and pool:
+                size = max(1, min(int(_TASK_SECONDS / fmean(spent)), len(waiting) // pool.workers))
+                yield from pool.map(chain(waiting, source), size)
 
 
 def _cores() -> int:
@@ -83,48 +102,52 @@ def _one_thread() -> Any:
     return threadpool_limits(1)
 
 
-def _pooled(function: Callable[[T], R], items: Iterator[T], jobs: int, size: int) -> Iterator[R]:
-    from joblib.externals import loky
+class _Pool:
+    """Worker processes that apply one function."""
 
-    # A worker ends when this pipe closes, as it does however this process ends.
-    lifeline, held_end = multiprocessing.Pipe(duplex=False)
-    pool = loky.ProcessPoolExecutor(
-        jobs,
-        initializer=_start,
-        initargs=(function, lifeline),
-        env=_ENVIRONMENT,
-    )
-    running: deque[Any] = deque()
-    try:
-        while task := list(islice(items, size)):
-            with _without_interrupts():
-                running.append(pool.submit(_work, task))
-            if len(running) > 3 * jobs:
-                yield from _first(running)
-        while running:
-            yield from _first(running)
-    except loky.BrokenProcessPool:
-        raise ToolError(
-            "a worker process was killed, probably for want of memory; try --jobs 1"
-        ) from None
-    finally:
-        if running:
-            held_end.close()
-        pool.shutdown()
-        held_end.close()
-        lifeline.close()
+    def __init__(self, function: Callable[[Any], Any], workers: int) -> None:
+        from joblib.externals import loky
 
+        self.workers = workers
+        self._broken = loky.BrokenProcessPool
+        self._running: deque[Any] = deque()
+        # A worker ends when this pipe closes, which happens however this process ends.
+        self._lifeline, self._held_end = multiprocessing.Pipe(duplex=False)
+        self._executor = loky.ProcessPoolExecutor(
+            workers, initializer=_start, initargs=(function, self._lifeline), env=_ENVIRONMENT
+        )
 
-def _first(running: deque[Any]) -> Any:
-    """The oldest task's results. It counts as running while they are awaited."""
-    results = running[0].result()
-    running.popleft()
-    return results
+    def map(self, items: Iterator[Any], size: int) -> Iterator[Any]:
+        """Yield the results in order. Each task that goes to a worker has `size` items."""
+        try:
+            while task := list(islice(items, size)):
+                with _without_interrupts():
+                    self._running.append(self._executor.submit(_work, task))
+                if len(self._running) > 3 * self.workers:
+                    yield from self._oldest_results()
+            while self._running:
+                yield from self._oldest_results()
+        except self._broken:
+            raise ToolError(
+                "a worker process was killed, probably for want of memory; try --jobs 1"
+            ) from None
+
+    def close(self) -> None:
+        if self._running:
+            self._held_end.close()  # end the workers, so that shutdown does not wait for them
+        self._executor.shutdown()
+        self._held_end.close()
+        self._lifeline.close()
+
+    def _oldest_results(self) -> Any:
+        results = self._running[0].result()  # it stays in the queue in case this is interrupted
+        self._running.popleft()
+        return results
 
 
 @contextmanager
 def _without_interrupts() -> Iterator[None]:
-    """Workers inherit the mask, so Ctrl-C reaches only their parent, which ends them."""
+    """Block Ctrl-C while workers start. They inherit that, so it reaches only their parent."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return

@@ -19,6 +19,7 @@ from ..matrices.spec import MatrixSpec
 from ..matrices.table import TableMatrix
 from .formats import blocks
 from .formats.source import Source
+from .inputs import open_input
 from .writer import write_rows
 
 SUFFIXES = (".npy", ".csv", ".mat")
@@ -80,9 +81,13 @@ def read_entries(path: Path) -> Words:
     """Read a matrix file as a 2-D array of integers, within the size limits."""
     if not names_a_file(path.name):
         raise InputError(f"cannot tell the format of {path}; a matrix file is .npy, .csv or .mat")
-    source = Source(path=path, count=None)
+    with open_input(path) as opened:
+        return _entries(Source(input=opened, count=None))
+
+
+def _entries(source: Source) -> Words:
     parts, count, columns = [], 0, 0
-    for values, place, columns in blocks(source):
+    for values, place, columns, _ in blocks(source):
         if not columns:
             raise source.error("it is not a plain table; save the matrix as one 2-D array")
         faults = {

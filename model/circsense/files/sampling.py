@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ..common.arrays import Words
-from ..common.atomic import replacing, require_output
+from ..common.atomic import replacing, require_outputs
 from ..common.errors import InputError, Location, require_path
 from ..common.wording import counted
 from ..design import Design
@@ -47,10 +47,13 @@ def sample_file(
     channel: Channels = None,
     scale: float | None = None,
     dtype: str | None = None,
+    missing: str | None = None,
+    baud: int | None = None,
 ) -> Sampled:
     """Stream a signal through a design, or the design in a folder, with the bit-exact model.
 
     A .csv or .npy output gets a row for each frame of each channel, and a .bin the core's packets.
+    The output `-` is CSV on standard output. The keywords are those of `read_frames`.
     """
     signal, output = require_path("the signal", signal), require_path("the output", output)
     inputs = [signal]
@@ -59,7 +62,9 @@ def sample_file(
         design, inputs = stored.design, [*inputs, *stored.paths]
     packets = _wants_packets(design, output, inputs)
     usage = _WordUsage(design)
-    frames = read_frames(signal, design, channel=channel, scale=scale, dtype=dtype)
+    frames = read_frames(
+        signal, design, channel=channel, scale=scale, dtype=dtype, missing=missing, baud=baud
+    )
     if packets:
         with replacing(output) as stream:
             for rows in usage.sample(frames):
@@ -77,7 +82,7 @@ def sample_file(
 
 
 def _wants_packets(design: Design, output: Path, inputs: list[Path]) -> bool:
-    require_output(output, inputs)
+    require_outputs([output], inputs)
     if output.suffix.lower() != RAW_SUFFIX:
         also = f", or {RAW_SUFFIX} for packets" if design.packets else ""
         require_table_output(output, also=also)

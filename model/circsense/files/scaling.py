@@ -54,7 +54,7 @@ def samples(
     factor = _require_scale(scale)
     seen, stream = _Statistics(), blocks(source)
     first_fault: tuple[str, str] | None = None
-    for values, place, plain_width in stream:
+    for values, place, plain_width, _ in stream:
         seen.widen(values)
         seen.count += len(values)
         with np.errstate(over="ignore"):
@@ -72,7 +72,8 @@ def samples(
             first_fault = f"{values[at]} {fault}", place(at)
         recovered = bool(whole) and plain_width > 1 and factor == 1
         if (outside & ~fractional if recovered else bad).any():
-            for rest in stream:  # the error suggests a scale that fits the rest of the file too
+            # The error suggests a scale that fits the rest of the file too. A stream may never end.
+            for rest in stream if not source.input.live or source.input.ending else ():
                 seen.widen(rest.values)
             whole = 0
             break
@@ -122,4 +123,6 @@ def _advice(seen: _Statistics, low: int, high: int) -> str:
             "no scale fits the file: add an offset, or generate a core with a wider, signed input"
         )
     wider = ", or generate the core with more --input-bits" if scale < 1 else ""
+    if low < 0 <= seen.least and high < seen.greatest <= high - low:
+        wider += "; if the ADC is unsigned, generate the core with --unsigned"
     return f"--scale {scale:.12g} would fit the whole file{wider}"

@@ -159,7 +159,7 @@ def test_octaves_text_has_variables_as_matlabs_files_do(tmp_path, name):
     (tmp_path / name).write_text(OCTAVE)
     found = read_signal(tmp_path / name, channel=["table:1", "raw:1", "ramp"])
     assert found.T.tolist() == [[-4, 5, 6], [-4, 5, 6], [-4, 0, 4]]
-    with pytest.raises(InputError, match="3 variables"):
+    with pytest.raises(InputError, match=r"4 variables.*'info\.x'"):
         read_signal(tmp_path / name)
 
 

@@ -1,64 +1,81 @@
-"""Telling a log of a core's bytes from a table of its words, whatever the file is called."""
+"""Getting the bytes that a core sent out of a capture, whatever the file is called.
+
+A capture is either the raw bytes, or text that spells them: a hex dump, a protocol analyser's table
+or a terminal's log. Text can be read in several ways, and the packets' CRC tells which is right.
+Each spelling is tried on the head of the input, and the one that gives the most packets is used.
+"""
 
 import re
-from collections.abc import Iterator
-from dataclasses import replace
-from functools import partial
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from ...design import Design
 from ...design.packets import MARK, Bytes, PacketFormat
-from ..formats import blocks, format_of
-from ..formats.source import BLOCK, Block, Source
-from ..formats.text.encoding import is_text
+from ..formats import format_of
+from ..formats.source import Source
+from ..formats.text.encoding import head_lines, is_text, text_pieces
 from ..formats.text.readmemh import read_hex
 from .scan import Scanner
+from .spellings import Spelling, spellings
 
 RAW_SUFFIX = ".bin"
 
-_HEX_DUMP = re.compile(rb"(?i)(?=.*\b%x\b)[0-9a-f]{0,2}(\s+[0-9a-f]{2})*\s*[0-9a-f]?" % MARK, re.S)
+_SPELT_MARK = re.compile(rf"(?i){MARK:x}|{MARK}|{MARK - 256}|{MARK:b}|{chr(MARK)}")
 
 
 def raw_bytes(source: Source) -> Iterator[Bytes]:
-    with source.path.open("rb") as stream:
-        for data in iter(partial(stream.read, BLOCK), b""):
-            yield np.frombuffer(data, np.uint8)
+    return _arrays(source.input.chunks())
 
 
 def is_raw(source: Source, design: Design, packet: PacketFormat) -> bool:
-    """A terminal's log may have any name, and text before the first packet."""
+    """Tell whether the input is raw bytes. A terminal's log may start with a banner of text."""
     if source.path.suffix.lower() == RAW_SUFFIX:
         return True
     if format_of(source):
         return False
-    if not source.path.is_file() or not is_text(start := _start(source)):
+    head = source.input.head()
+    if not is_text(head):
         return True
-    is_utf16 = b"\0" in start
-    if MARK in start and not is_utf16 and source.path.suffix.lower() != ".csv":  # not in UTF-8
+    # The mark never occurs in UTF-8, though it may in UTF-16 or in a spreadsheet's code page.
+    if MARK in head and b"\0" not in head and source.path.suffix.lower() != ".csv":
         return True
-    return any(Scanner(design, packet).scan(raw_bytes(source)))
+    chunks = [head] if source.input.live else source.input.chunks()
+    return any(Scanner(design, packet).scan(_arrays(chunks)))
 
 
-def text_bytes(source: Source) -> Iterator[Bytes] | None:
-    """The bytes of a hex dump, or of a column of numbers; None for a table of words."""
-    as_bytes = replace(source, bits=8, signed=False)
-    if format_of(source) is read_hex or _HEX_DUMP.fullmatch(_start(source)):
-        return _checked(source, read_hex(as_bytes))
-    values, _, width = next(blocks(source))
-    if width > 1 or len(values) == source.frame or MARK not in values:
+def text_bytes(source: Source, design: Design, packet: PacketFormat) -> Iterator[Bytes] | None:
+    """Read the bytes that a text spells, or return None if it is a table of words."""
+    head = source.input.head()
+    if format_of(source) not in (None, read_hex) or not is_text(head):
         return None
-    return _checked(source, blocks(source)) if 0 <= values.min() <= values.max() <= 0xFF else None
+    lines = head_lines(head)
+    candidates = spellings(source, lines)
+    counts = _count_packets(design, packet, candidates, lines)
+    if any(counts):
+        return _arrays(candidates[counts.index(max(counts))].decode(text_pieces(source)))
+    # There is no packet yet. If it clearly spells bytes, the scanner will say what is wrong.
+    certain = next((spelling for spelling in candidates if spelling.certain), None)
+    return _arrays(certain.decode(text_pieces(source))) if certain else None
 
 
-def _start(source: Source) -> bytes:
-    with source.path.open("rb") as stream:
-        return stream.read(BLOCK)
+def head_has_packet(source: Source, design: Design, packet: PacketFormat, head: bytes) -> bool:
+    """Tell whether the text that has arrived so far holds a packet, raw or in some spelling."""
+    lines = head_lines(head)
+    in_text = _count_packets(design, packet, spellings(source, lines), lines)
+    return any(in_text) or any(Scanner(design, packet).scan(_arrays([head])))
 
 
-def _checked(source: Source, parts: Iterator[Block]) -> Iterator[Bytes]:
-    for values, place, _ in parts:
-        if (bad := (values < 0) | (values > 0xFF) | (values % 1 != 0)).any():
-            at = int(bad.argmax())
-            raise source.error(f"{values[at]} is not a byte, as those above it are", place(at))
-        yield values.astype(np.uint8)
+def _count_packets(
+    design: Design, packet: PacketFormat, candidates: list[Spelling], lines: list[str]
+) -> list[int]:
+    """Count the packets that each spelling finds in these lines."""
+    text = "".join(lines)
+    if not _SPELT_MARK.search(text):
+        return []
+    scans = (Scanner(design, packet).scan(_arrays(one.decode([text]))) for one in candidates)
+    return [sum(map(len, batches)) for batches in scans]
+
+
+def _arrays(chunks: Iterable[bytes]) -> Iterator[Bytes]:
+    return (np.frombuffer(chunk, np.uint8) for chunk in chunks if chunk)

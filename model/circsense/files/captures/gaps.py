@@ -1,4 +1,4 @@
-"""Laying the rows that a capture holds among those that it lost."""
+"""Keeping time in a capture, by putting a masked row in the place of each lost one."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -18,29 +18,33 @@ class CapturedRow(NamedTuple):
 
 
 def chunk_rows(design: Design) -> int:
-    """The rows that are read at a time: whole sets, of one for each channel."""
+    """Choose how many rows are read at a time. It is a multiple of the number of channels."""
     return design.channels * max(1, BLOCK // (design.row_length * design.channels))
 
 
-def with_lost_rows(design: Design, captured: Iterable[CapturedRow]) -> Iterator[np.ma.MaskedArray]:
-    """The rows in arrays, with a masked row for each lost one and to fill the last set."""
-    size = chunk_rows(design)
-    chunk, filled = _Chunk(size, design.row_length), 0
-    for lost, row in captured:
-        filled += lost
-        while filled >= size:
-            yield chunk.first(size)
-            chunk, filled = _Chunk(size, design.row_length), filled - size
-        chunk.rows[filled], chunk.lost[filled] = row, False
-        filled += 1
-    if filled:
-        yield chunk.first(filled + -filled % design.channels)
+def with_lost_rows(
+    design: Design, batches: Iterable[list[CapturedRow]], *, live: bool
+) -> Iterator[np.ma.MaskedArray]:
+    """Gather the rows into arrays of whole frames of all channels, with lost rows masked.
+
+    For a `live` input, the frames that each batch completes are yielded at once.
+    """
+    size, channels = chunk_rows(design), design.channels
+    waiting: list[Words | None] = []
+    for batch in batches:
+        for lost, row in batch:
+            waiting += [*[None] * lost, row]
+            while len(waiting) >= size:
+                yield _masked(design, waiting[:size])
+                del waiting[:size]
+        if live and (whole := len(waiting) // channels * channels):
+            yield _masked(design, waiting[:whole])
+            del waiting[:whole]
+    if waiting:
+        yield _masked(design, waiting + [None] * (-len(waiting) % channels))
 
 
-class _Chunk:
-    def __init__(self, size: int, length: int) -> None:
-        self.rows = np.zeros((size, length), np.int64)
-        self.lost = np.ones((size, length), bool)
-
-    def first(self, count: int) -> np.ma.MaskedArray:
-        return np.ma.MaskedArray(self.rows[:count], self.lost[:count])
+def _masked(design: Design, rows: list[Words | None]) -> np.ma.MaskedArray:
+    blank = np.zeros(design.row_length, np.int64)
+    lost = np.repeat([[row is None] for row in rows], design.row_length, axis=1)
+    return np.ma.MaskedArray([blank if row is None else row for row in rows], lost)

@@ -8,10 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ...common.arrays import Words, chunks, regrouped
+from ...common.arrays import Words, chunks
 from ...design import Design
 from ...design.packets import COUNT_BITS, CRC_BITS, MARK, Bytes, PacketFormat, crc
-from ..formats.source import BLOCK
 
 _KEPT = 1 << 21  # bytes of the capture's start are kept, to look for another design's packets
 _KEPT_MARKS = 1 << 16
@@ -49,20 +48,23 @@ class Scanner:
         units = np.packbits(np.eye(CRC_BITS, 8 * packet.size, dtype=bool), 1, bitorder="little")
         self._carried = crc(units, 0)
 
-    def scan(self, parts: Iterable[Bytes]) -> Iterator[FoundPacket]:
+    def scan(self, parts: Iterable[Bytes]) -> Iterator[list[FoundPacket]]:
+        """Yield, for each part of the stream, the packets that end in it."""
         size = self.packet.size
-        held = np.zeros(0, np.uint8)
-        for part in regrouped(parts, max(BLOCK, 4 * size)):
+        held = np.zeros(0, np.uint8)  # the last bytes, with which a packet may have begun
+        for part in parts:
             self._start += part[: _KEPT - len(self._start)].tobytes()
             data = np.concatenate([held, part])
             origin = self.length - len(held)
             self.length += len(part)
             held = data[-(size - 1) :]
             starts = np.flatnonzero(data[: max(0, len(data) - size + 1)] == MARK)
-            if len(starts):
-                residues = self._residues(data, starts)
-                self.tries += len(np.unique(residues[residues != 0]))
-                yield from self._sound(data, starts[residues == 0], origin)
+            if not len(starts):
+                yield []
+                continue
+            residues = self._residues(data, starts)
+            self.tries += len(np.unique(residues[residues != 0]))
+            yield list(self._sound(data, starts[residues == 0], origin))
 
     def _residues(self, data: Bytes, starts: Words) -> Words:
         """Compute the CRC of the candidate at each start. It is 0 for a good packet.

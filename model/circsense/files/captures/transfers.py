@@ -12,7 +12,8 @@ from ...design.packets import Bytes
 from ...design.ports import USER_SHIFT_BITS
 from ...design.words import value_range
 from ..formats.analysers.export import Export
-from ..formats.analysers.probes import twos_complement
+from ..formats.analysers.probes import Probe, twos_complement
+from ..formats.analysers.streams import is_port
 from ..formats.source import BLOCK
 from .gaps import CapturedRow
 
@@ -31,9 +32,17 @@ def captured_bytes(export: Export) -> Iterator[Bytes]:
     """Yield the bytes that a core with packets sent. An unknown byte is 0, and fails its CRC."""
     data = export.output()
     export.note_radix(data)
+    _note_foreign_ready(export, data)
     values = (export.value(data, *row) or 0 for row in export.transfers(data) if row)
-    while part := bytes(value & 0xFF for value in islice(values, BLOCK)):
+    step = 1 if export.source.input.live else BLOCK  # a live input's next byte may be far off
+    while part := bytes(value & 0xFF for value in islice(values, step)):
         yield np.frombuffer(part, np.uint8)
+
+
+def _note_foreign_ready(export: Export, data: Probe) -> None:
+    """Say so if the capture has a tready, but not one that belongs to the core's output."""
+    if not export.beside(data, "tready") and any(is_port(p, "tready") for p in export.probes):
+        export.note_handshake(data)
 
 
 class WordCapture:
@@ -43,6 +52,7 @@ class WordCapture:
         self._export, self._source, self._design = export, export.source, design
         self._data = export.output()
         export.note_radix(self._data)
+        _note_foreign_ready(export, self._data)
         needs = {"tlast": False, "tuser": design.adaptive, "tid": design.channels > 1}
         self._ports = {
             port: export.beside(self._data, port)
@@ -64,14 +74,15 @@ class WordCapture:
                 "words; capture all of them, or give the folder of the core that sent them"
             )
 
-    def rows(self) -> Iterator[CapturedRow]:
+    def rows(self) -> Iterator[list[CapturedRow]]:
+        """Yield each row as soon as its last word has been read."""
         channels = self._design.channels
         expected = count = padded = 0
         for frame in self._frames():
             if frame[0].id >= channels:
                 raise self._not_ours(f"tid is {frame[0].id}, past the last channel", frame[0])
             gap = (frame[0].id - expected) % channels
-            yield CapturedRow(gap, np.array(self._row(frame), np.int64))
+            yield [CapturedRow(gap, np.array(self._row(frame), np.int64))]
             expected, count, padded = frame[0].id + 1, count + 1, padded + gap
         if not count:
             raise self._source.error(
@@ -110,7 +121,7 @@ class WordCapture:
             self._source.warn(f"it has {windows} windows; time is not kept between them")
 
     def _require_whole(self, rest: list[_Transfer], marked: bool) -> None:
-        if rest and not marked:
+        if rest and not marked and not self._source.input.broke_off:
             raise self._source.error(
                 f"its words are not whole frames of {self._design.matrix.rows}, and it has no "
                 "tlast to tell where one starts; capture m_axis_tlast too"

@@ -3,23 +3,24 @@
 `Source` also holds what all formats share: choosing columns, and wording errors and notices.
 """
 
+import errno
 import re
 import unicodedata
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib import import_module
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 from numpy.typing import NDArray
 
 from ...common.errors import InputError
 from ...common.limits import MAX_CHANNELS
 from ...common.wording import counted, extra_hint
+from ..inputs import BLOCK, Input
 
-BLOCK = 1 << 16  # characters or values read at a time; it bounds a stream's memory
+__all__ = ["BLOCK", "Block", "Channel", "Names", "Source", "library", "sample_place"]
 
 Channel = str | int
 Names = Sequence[Sequence[str]]  # the names of each column, such as its title and its unit
@@ -43,16 +44,18 @@ class Block(NamedTuple):
         plain_width: the number of columns, if the file is a plain table of which every column is
             read; otherwise 0. Matrix files and the output of `recover` are plain tables. A signal
             with a header is not.
+        leads: the names of the chosen channels, if the format marks missing samples by lead.
     """
 
     values: NDArray[Any]
     place: Callable[[int], str]
     plain_width: int = 0
+    leads: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
 class Source:
-    """A file, and what is wanted from it.
+    """An open input, and what is wanted from it.
 
     Attributes:
         channels: the columns that the user chose, if any.
@@ -63,10 +66,12 @@ class Source:
             there is no design.
         lanes: the samples in one transfer of the design's input.
         dtype: the type of a sample, for a file that is nothing but samples.
+        missing: "hold" to fill in the samples that the file marks as missing.
         variable: the array being read, in a file of several.
+        channel_names: a list that the format fills with the names of the channels that it reads.
     """
 
-    path: Path
+    input: Input
     channels: tuple[Channel, ...] = ()
     count: int | None = 1
     frame: int | None = None
@@ -75,22 +80,48 @@ class Source:
     signed: bool = True
     lanes: int = 1
     dtype: str | None = None
+    missing: str | None = None
     variable: str = ""
+    channel_names: list[str] = field(default_factory=list)
+
+    @property
+    def path(self) -> Path:
+        return self.input.path
+
+    @property
+    def is_signal(self) -> bool:
+        return not self.measured and self.count is not None
+
+    def open_seekable(self) -> BinaryIO:
+        """Open the input for a format that must seek. A stream is first read to its end."""
+        stream = self.input.as_file().open("rb")
+        stream.seek(0)
+        return stream
 
     def error(self, message: str, place: str = "") -> InputError:
-        return InputError(f"{self.path}{', ' if place else ''}{place}: {message}")
+        return InputError(f"{self.input.name}{', ' if place else ''}{place}: {message}")
 
     def warn(self, message: str) -> None:
-        warnings.warn(f"{self.path}: {message}", stacklevel=2)
+        self.input.warn(message)
 
     @contextmanager
     def decoding(self, kind: str) -> Iterator[None]:
-        """On damaged bytes the libraries raise errors of a dozen types; make them one."""
+        """Turn the many errors that libraries raise on damaged bytes into one.
+
+        A failure of the system, such as a full disk, is not the file's fault, and is passed on.
+        """
         try:
             yield
-        except (InputError, MemoryError, PermissionError, Warning):
+        except (InputError, ImportError, Warning):
             raise
-        except Exception:
+        except MemoryError:
+            raise self.error(
+                "there is not enough memory to read it; save it as .npy, which is read in parts"
+            ) from None
+        except Exception as error:
+            # EINVAL is a seek to an offset that a damaged header gave.
+            if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):
+                raise
             raise self.error(f"it is damaged, cut short or not {kind}; save it again") from None
 
     def has_frame_rows(self, names: Names) -> bool:
@@ -126,8 +157,11 @@ class Source:
         the message, and `usable` is how many columns could be channels, if not all could.
         """
         if self.channels:
-            return [self.pick(channel, names, kind, hint) for channel in self.channels]
+            taken = [self.pick(channel, names, kind, hint) for channel in self.channels]
+            self.note_names([names[index] for index in taken])
+            return taken
         if self.count in (None, len(names)):
+            self.note_names(names)
             self.warn_of_time_column(names)
             return list(range(len(names)))
         if kind == "column" and self.has_frame_rows(names):
@@ -139,6 +173,11 @@ class Source:
         error = ChannelCountError(*self._miscounted(names, kind, hint, usable or len(names)).args)
         error.found = usable or len(names)
         raise error
+
+    def note_names(self, names: Names) -> None:
+        """Record the names of the chosen columns, if each is a channel and any has a name."""
+        if len(names) == self.count and any(names):
+            self.channel_names[:] = [own[0] if own else "" for own in names]
 
     def warn_of_time_column(self, names: Names) -> None:
         """Warn if a column with a name such as "time" is about to be read as a channel."""

@@ -1,23 +1,25 @@
-"""The table of an export, and the streams in it."""
+"""An export's table: its rows, the values in them, and which rows are transfers."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 
 from ..source import Names, Source
 from ..text.cells import split
-from ..text.encoding import open_text
+from ..text.encoding import TextReader
 from ..text.layout import is_blank, is_comment
 from .probes import BASES, Probe, Row
-
-TDATA = re.compile(r"(?i)(.*)tdata(_\w+)?")
-_OUTPUT = re.compile(r"(?i)(?<![a-z])(m\d*_|out)")
+from .streams import find_port, is_data, is_output, is_port
 
 
 @dataclass(frozen=True)
 class Export:
-    """A table of probes. `start` is the number of its first line of values."""
+    """A table of probes.
+
+    Attributes:
+        start: the number of its first line of values.
+        width: the number of cells in a row.
+    """
 
     source: Source
     probes: list[Probe]
@@ -30,19 +32,20 @@ class Export:
         return [list(dict.fromkeys([p.title, p.name, p.leaf])) for p in self.probes]
 
     def rows(self) -> Iterator[tuple[int, Row]]:
-        """Each line's number and cells."""
-        with open_text(self.source) as stream:
-            for number, text in islice(enumerate(stream, 1), self.start - 1, None):
-                if is_blank(text) or is_comment(text):
-                    continue
-                if len(row := split(text, self.delimiter)) < self.width or any(row[self.width :]):
-                    raise self.source.error(
-                        f"it does not have the table's {self.width} cells; export it again",
-                        f"line {number}",
-                    )
-                yield number, row
+        """Yield each line's number and cells."""
+        lines = chain.from_iterable(TextReader(self.source).batches())
+        for number, text in islice(enumerate(lines, 1), self.start - 1, None):
+            if is_blank(text) or is_comment(text):
+                continue
+            if len(row := split(text, self.delimiter)) < self.width or any(row[self.width :]):
+                raise self.source.error(
+                    f"it does not have the table's {self.width} cells; export it again",
+                    f"line {number}",
+                )
+            yield number, row
 
     def value(self, probe: Probe, number: int, row: Row) -> int | None:
+        """Read a probe in the row at line `number`. The result is None if it has unknown bits."""
         if probe.radix not in BASES:
             raise self.source.error(
                 f"{probe.title!r} has the radix {probe.radix!r}; export it as hex or as decimal"
@@ -64,11 +67,11 @@ class Export:
             )
 
     def output(self) -> Probe:
-        """The data of a core's output: the chosen column, or the one that its name shows."""
+        """Find the data of a core's output: the chosen column, or the one that its name shows."""
         if self.source.channels:
             return self.probes[self.source.pick(self.source.channels[0], self.names, "column")]
-        found = [probe for probe in self.probes if TDATA.fullmatch(probe.name)]
-        found = [probe for probe in found if _OUTPUT.search(probe.leaf)] or found
+        found = self._stream_data()
+        found = [probe for probe in found if is_output(probe)] or found
         found = [probe for probe in found if self.beside(probe, "tlast")] or found
         found = found or self.signals()
         if len(found) != 1:
@@ -76,36 +79,45 @@ class Export:
         return found[0]
 
     def input(self) -> Probe | None:
-        """The data of a core's input, if the names show it."""
-        found = [p for p in self.probes if TDATA.fullmatch(p.name) and not _OUTPUT.search(p.leaf)]
+        """Find the data of a core's input, if the names show it."""
+        found = [probe for probe in self._stream_data() if not is_output(probe)]
         return found[0] if len(found) == 1 else None
 
     def signals(self) -> list[Probe]:
-        """The probes that could hold samples: the buses, if there are any."""
+        """List the probes that could hold samples. If there are buses, only they count."""
         own = [probe for probe in self.probes if not probe.is_bookkeeping]
+        own = [probe for probe in own if not is_port(probe, "tvalid", "tready", "tlast")] or own
         return [probe for probe in own if probe.width > 1] or own
 
     def beside(self, data: Probe, port: str) -> Probe | None:
-        """The probe of another port, such as "tvalid", of the stream that `data` belongs to."""
-        if not (stream := TDATA.fullmatch(data.name)):
-            return None
-        ports = [p for p in self.probes if re.fullmatch(rf"(?i).*{port}(_\w+)?", p.name)]
-        prefix = f"{stream[1]}{port}".lower()
-        leaf = re.split(r"[/|]", prefix)[-1]
-        alone = sum(bool(TDATA.fullmatch(probe.name)) for probe in self.probes) == 1
-        for fitting in (
-            [p for p in ports if p.name.lower() == prefix + (stream[2] or "").lower()],
-            [p for p in ports if p.name.lower().startswith(prefix)],
-            [p for p in ports if p.leaf.lower().startswith(leaf)],
-            [p for p in ports if alone and not p.leaf.lower().startswith("s_")],
-        ):
-            if len(fitting) == 1:
-                return fitting[0]
-        return None
+        """Find another port, such as "tvalid", of the stream that `data` belongs to."""
+        return find_port(self.probes, data, port)
 
-    def transfers(self, data: Probe) -> Iterator[tuple[int, Row] | None]:
-        """The rows in which `data` was taken, with None where a new window starts."""
-        flags = [probe for port in ("tvalid", "tready") if (probe := self.beside(data, port))]
+    def handshake(self, data: Probe) -> list[Probe]:
+        """List the probes that are high when `data` is transferred: its valid and its ready."""
+        valid, ready = self.beside(data, "tvalid"), self.beside(data, "tready")
+        if not valid and "tdata" not in data.leaf.lower():
+            return []  # a lone "ready" beside an ordinary column means something else
+        return [probe for probe in (valid, ready) if probe]
+
+    def note_handshake(self, data: Probe) -> None:
+        """Say which columns choose the rows, and name any that look as if they might."""
+        used = self.handshake(data)
+        unused = [p for p in self.probes if p not in used and is_port(p, "tvalid", "tready")]
+        if used:
+            notice = f"keeping only the transfers, by {' and '.join(repr(p.title) for p in used)}"
+            if not self.beside(data, "tready"):
+                notice += "; this stream has no tready"
+                if others := [probe for probe in unused if is_port(probe, "tready")]:
+                    notice += f" (by its name, {others[0].title!r} is another stream's)"
+            self.source.warn(notice)
+        elif valids := [probe for probe in unused if is_port(probe, "tvalid")]:
+            self.source.warn(unused_valid(valids[0], data.leaf))
+
+    def transfers(self, *data: Probe) -> Iterator[tuple[int, Row] | None]:
+        """Yield the rows in which the probes were transferred, and None where a window starts."""
+        handshakes = list(dict.fromkeys(tuple(self.handshake(probe)) for probe in data))
+        handshakes = [flags for flags in handshakes if flags] or [()]
         window = next((p for p in self.probes if p.title.lower() == "sample in window"), None)
         before = None
         for number, row in self.rows():
@@ -113,5 +125,25 @@ class Export:
                 if before is not None and count < before:
                     yield None
                 before = count
-            if all(self.value(flag, number, row) for flag in flags):
+            taken = {all(self.value(flag, number, row) for flag in flags) for flags in handshakes}
+            if len(taken) > 1:
+                raise self.source.error(
+                    "the chosen columns are different streams, and only some have a transfer here; "
+                    "read them one at a time",
+                    f"line {number}",
+                )
+            if taken.pop():
                 yield number, row
+
+    def _stream_data(self) -> list[Probe]:
+        """List the streams' data: each tdata, or else each data or payload that has a valid."""
+        named = [probe for probe in self.probes if is_data(probe)]
+        axi = [probe for probe in named if "tdata" in probe.leaf.lower()]
+        return axi or [probe for probe in named if self.handshake(probe)]
+
+
+def unused_valid(valid: Probe, data: str) -> str:
+    return (
+        f"reading every row, whatever {valid.title!r} says; to keep only the rows in which it is "
+        f"high, rename it {data}_valid"
+    )

@@ -2,28 +2,31 @@
 
 import re
 
-from ..source import BLOCK, Source
+from ...inputs.base import HEAD
+from ..source import Source
 from ..text.cells import split
-from ..text.encoding import open_text
+from ..text.encoding import head_lines, is_text
 from ..text.layout import Line, is_blank, is_comment
-from .export import TDATA, Export
-from .probes import BASES, Row, find_probes
+from .export import Export, unused_valid
+from .probes import BASES, Probe, Row, find_probes
+from .streams import is_port
 
-_HEAD = 4 * BLOCK  # characters from which a missing radix is worked out
 _TITLE_LINES = 5000  # SignalTap lists its groups above the table
 _RADIX_LABEL = re.compile(r"(?i)radix\s*-\s*")
+_KEYWORDS = re.compile(r"(?i)sample in buffer|time unit|radix|tdata|valid|vld")
+_FRACTION = re.compile(r"[-+]?\d*[.,]\d*[1-9]\d*")
 
 
 def find_export(source: Source) -> Export | None:
-    """The export that a text file is, if it is one. A log of a stream's ports counts too."""
-    if not source.path.is_file():
+    """Describe a text as an export, or return None if it is none. A stream's log counts too."""
+    head = source.input.head()
+    texts = head_lines(head) if is_text(head) else []
+    if not _KEYWORDS.search("".join(texts)):
         return None
-    with open_text(source) as stream:
-        head = stream.read(_HEAD)
-    if not re.search(r"(?i)sample in buffer|time unit|radix|tdata", head):
-        return None
-    texts = head.split("\n")[: -1 if len(head) == _HEAD else None]
-    lines = [(number, text) for number, text in enumerate(texts, 1) if not is_blank(text)]
+    if (len(head) == HEAD or source.input.live) and not texts[-1].endswith("\n"):
+        texts.pop()
+    numbered = enumerate((text.removesuffix("\n") for text in texts), 1)
+    lines = [(number, text) for number, text in numbered if not is_blank(text)]
     for index, (_, text) in enumerate(lines[:_TITLE_LINES]):
         if re.match(r"\s*[-+]?\d", text):
             return None
@@ -34,7 +37,7 @@ def find_export(source: Source) -> Export | None:
 
 
 def _under(source: Source, lines: list[Line], after_data: bool) -> Export | None:
-    """The export whose heading is the first of these lines."""
+    """Describe the export whose heading is the first of these lines, if that is a heading."""
     (number, heading), *below = lines
     delimiter = max(",;\t", key=heading.count) if re.search("[,;\t]", heading) else " "
     titles = _trimmed(split(heading.lstrip("#% "), delimiter))
@@ -47,27 +50,59 @@ def _under(source: Source, lines: list[Line], after_data: bool) -> Export | None
     ila = any(title.lower() == "sample in buffer" for title in titles)
     buses = any(title.endswith("]") for title in titles) and len(first) == len(titles)
     signaltap = heading.lower().startswith("time unit:") and (after_data or buses)
-    if not (stated or ila or signaltap or _is_stream_log(source, titles, first)):
+    is_table = len(first) == len(titles) > 1 and any(re.fullmatch(r"[-\d.]+", c) for c in first)
+    is_analysers = stated or ila or signaltap
+    if not (is_analysers or (is_table and _KEYWORDS.search(heading))):
         return None
     rows = [split(text, delimiter) for _, text in below if not is_comment(text)]
     default = "HEX" if ila or signaltap else "DECIMAL"
     probes = find_probes(titles, radixes + [""] * len(titles) if stated else None, rows, default)
-    return Export(source, probes, delimiter, number + 1, len(titles))
+    export = Export(source, probes, delimiter, number + 1, len(titles))
+    return export if is_analysers or _is_stream_log(export, rows) else None
 
 
-def _is_stream_log(source: Source, titles: Row, first: Row) -> bool:
-    """A chosen column is read as any other, unless the table tells which rows are transfers."""
-    names = [re.sub(r"\[.*", "", title).lower() for title in titles]
-    fits = len(first) == len(titles) > 1 and any(re.fullmatch(r"[-\d.]+", cell) for cell in first)
-    if not fits or not any(map(TDATA.fullmatch, names)):
+def _is_stream_log(export: Export, rows: list[list[str]]) -> bool:
+    """Tell whether an ordinary table is a testbench's log, of which only the transfers count.
+
+    It is one if a column that may be read has a valid. A log of a core's output with a tdata is one
+    even without that, unless the user chose a column or it is as wide as a frame.
+    """
+    source, probes = export.source, export.probes
+    valids = [probe for probe in probes if is_port(probe, "tvalid")]
+    if any("tdata" in probe.leaf.lower() for probe in probes):
+        framed = any(is_port(probe, "tlast") for probe in probes) or export.width != source.frame
+        return bool(valids) or (source.measured and not source.channels and framed)
+    valids = [probe for probe in valids if _is_flag(probe, rows)]
+    if not valids:
         return False
-    if any("tvalid" in name for name in names):
+    wanted = [probes[source.pick(channel, export.names, "column")] for channel in source.channels]
+    gated = [
+        probe for probe in wanted or export.signals() if export.beside(probe, "tvalid") in valids
+    ]
+    # The values of an export are integers. A table of fractions is left to the reader of text.
+    if gated and not any(_FRACTION.fullmatch(cell) for p in gated for cell in _cells(p, rows)):
         return True
-    framed = any("tlast" in name for name in names) or len(titles) != source.frame
-    return source.measured and not source.channels and framed
+    if wanted and gated:
+        source.warn(
+            f"reading every row, whatever {valids[0].title!r} says, because {gated[0].title!r} "
+            "holds fractions; remove the rows in which it is low"
+        )
+    elif wanted and not set(wanted) & set(valids):
+        source.warn(unused_valid(valids[0], wanted[0].leaf))
+    return False
 
 
-def _trimmed(cells: list[str]) -> list[str]:
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
+def _is_flag(probe: Probe, rows: list[list[str]]) -> bool:
+    return all(re.fullmatch(r"(?i)[01](\.0*(e\+00)?)?|[xzu]", cell) for cell in _cells(probe, rows))
+
+
+def _cells(probe: Probe, rows: list[list[str]]) -> list[str]:
+    return [row[probe.cells[0]] for row in rows if probe.cells[0] < len(row)]
+
+
+def _trimmed(cells: Row) -> list[str]:
+    """Drop the empty cells that a trailing delimiter leaves."""
+    kept = list(cells)
+    while kept and not kept[-1]:
+        kept.pop()
+    return kept

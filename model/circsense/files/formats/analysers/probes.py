@@ -26,6 +26,8 @@ class Probe:
         radix: a key of BASES, or another that the file states.
         cells: its column; or those of its bits, the highest first.
         guessed: whether the radix was worked out from the digits.
+        shown_unsigned: whether it is read from its bits, but the file also shows it as an unsigned
+            decimal number.
     """
 
     title: str
@@ -34,6 +36,7 @@ class Probe:
     radix: str
     cells: tuple[int, ...]
     guessed: bool = False
+    shown_unsigned: bool = False
 
     @property
     def leaf(self) -> str:
@@ -45,7 +48,7 @@ class Probe:
         return bool(_BOOKKEEPING.fullmatch(self.title))
 
     def value(self, row: Row) -> int | None:
-        """The number in a row, or None if it has unknown bits. Anything else is a ValueError."""
+        """Read the probe in a row. Unknown bits give None, and a cell that is no number raises."""
         text = "".join(row[index] for index in self.cells).lower().replace("_", "")
         if self.radix == "HEX":
             text = text.removeprefix("0x").removesuffix("h")
@@ -64,12 +67,12 @@ class Probe:
 
 
 def twos_complement(value: int, width: int) -> int:
-    """The signed reading of a value's bits. One that is negative, or has no width, stays."""
+    """Read a value's bits as signed. A negative value, or one without a width, is unchanged."""
     return value - (1 << width) if width and value >> width - 1 == 1 else value
 
 
 def find_probes(titles: Row, radixes: Row | None, rows: Sequence[Row], default: str) -> list[Probe]:
-    """A probe for each column, and after them one for each bus that is given only as its bits.
+    """Make a probe for each column, and then one for each bus that is given only as its bits.
 
     Without `radixes`, digits that could be either hex or decimal are taken as `default`.
     """
@@ -87,7 +90,8 @@ def find_probes(titles: Row, radixes: Row | None, rows: Sequence[Row], default: 
             order = range(ends[0], ends[1] + step, step)
             if not radixes and all(bit in bits.get(name, ()) for bit in order):
                 cells = tuple(bits[name][bit] for bit in order)
-                probes.append(Probe(title, name, width, "BINARY", cells))
+                unsigned = _is_shown_unsigned(rows, index, cells)
+                probes.append(Probe(title, name, width, "BINARY", cells, shown_unsigned=unsigned))
                 continue
         column = [row[index].lower() for row in rows if index < len(row)]
         radix = radixes[index].upper() if radixes else _guess(column, width, default)
@@ -107,8 +111,17 @@ def find_probes(titles: Row, radixes: Row | None, rows: Sequence[Row], default: 
     return probes
 
 
+def _is_shown_unsigned(rows: Sequence[Row], column: int, bits: tuple[int, ...]) -> bool:
+    """Tell whether a bus's own column has the value of its bits in unsigned decimal."""
+    whole = (row for row in rows if max(column, *bits) < len(row))
+    pairs = [(row[column], "".join(row[index] for index in bits)) for row in whole]
+    known = [(cell, int(pattern, 2)) for cell, pattern in pairs if re.fullmatch("[01]+", pattern)]
+    agree = all(cell.isdecimal() and cell.lstrip("0") == str(n).lstrip("0") for cell, n in known)
+    return agree and any(value > 9 for _, value in known)
+
+
 def _guess(column: list[str], width: int, default: str) -> str:
-    """Analysers pad hex and binary to the probe's width, and never pad decimal."""
+    """Work out a column's radix. Analysers pad hex and binary to the width, but never decimal."""
     cells = [cell for cell in column if cell[:2] == "0x" or not _UNKNOWN.fullmatch(cell)]
     if width > 1 and all(re.fullmatch(rf"[01]{{{width}}}b?", cell) for cell in cells):
         return "BINARY"

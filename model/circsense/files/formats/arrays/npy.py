@@ -2,43 +2,43 @@
 
 import io
 import math
-import shutil
 import zipfile
 from collections.abc import Iterator
 from contextlib import ExitStack
-from tempfile import TemporaryFile
+from functools import partial
 from typing import IO, Any
 
 import numpy as np
 
 from ....common.arrays import Array
-from ..source import Block, Source
+from ....common.atomic import temporary_copy
+from ..source import BLOCK, Block, Source
 from .tables import Shape, Table, plane, read_table, read_variables
 
 
 def read_npy(source: Source) -> Iterator[Block]:
-    with source.path.open("rb") as stream, source.decoding("a .npy file"):
+    with source.open_seekable() as stream, source.decoding("a .npy file"):
         yield from read_table(source, _table(source, stream))
 
 
 def read_npz(source: Source) -> Iterator[Block]:
-    with source.path.open("rb") as file, source.decoding("a .npz file"), ExitStack() as stack:
+    with source.open_seekable() as file, source.decoding("a .npz file"), ExitStack() as stack:
         archive = stack.enter_context(zipfile.ZipFile(file))
-        shapes = {}
+        shapes, unread = {}, []
         for member in archive.namelist():
             with archive.open(member) as stream:
                 shape, _, dtype = _header(stream)
-            if dtype.kind in "biufcV":
+            if dtype.hasobject:
+                unread.append(f"{member.removesuffix('.npy')!r}, a pickled object")
+            elif dtype.kind in "biufcV":
                 shapes[member.removesuffix(".npy")] = shape
 
         def load(name: str) -> Table:
-            copy = stack.enter_context(TemporaryFile())  # a compressed member cannot seek back
-            with archive.open(f"{name}.npy") as stream:
-                shutil.copyfileobj(stream, copy)
-            copy.seek(0)
-            return _table(source, copy)
+            with archive.open(f"{name}.npy") as stream:  # a compressed member cannot seek back
+                copy = stack.enter_context(temporary_copy(iter(partial(stream.read, BLOCK), b"")))
+            return _table(source, stack.enter_context(copy.open("rb")))
 
-        yield from read_variables(source, shapes, load)
+        yield from read_variables(source, shapes, load, unread)
 
 
 def _header(stream: IO[bytes]) -> tuple[Shape, bool, np.dtype[Any]]:

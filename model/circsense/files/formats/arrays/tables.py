@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from ....common.arrays import Array
+from ....common.wording import counted
 from ..source import BLOCK, Block, Channel, Names, Source
 
 Shape = tuple[int, ...]
@@ -38,13 +39,33 @@ def plane(shape: Shape) -> tuple[int, int]:
 
 
 def read_variables(
-    source: Source, shapes: Mapping[str, Shape], load: Callable[[str], Table]
+    source: Source,
+    shapes: Mapping[str, Shape],
+    load: Callable[[str], Table],
+    unread: Sequence[str] = (),
 ) -> Iterator[Block]:
-    """The arrays that the channels pick, each as NAME or NAME:COLUMN, side by side."""
+    """Read the arrays that the channels pick, each as NAME or NAME:COLUMN, side by side.
+
+    A part of a struct or of a cell array has a name such as rec.ecg or c{2}. `unread` describes the
+    variables that could hold a signal, but are of a type that cannot be read.
+    """
     # A scalar beside an array is a note, such as the sampling rate.
     names = [name for name, shape in shapes.items() if math.prod(shape) > 1] or list(shapes)
+    names.sort(key=_is_nested)
+    if unread and (not names or not source.channels):
+        more = f" and {counted(len(unread) - 1, 'more such variable')}" if unread[1:] else ""
+        problem = f"it holds {unread[0]}{more}, which cannot be read"
+        if not names:
+            raise source.error(f"{problem}; save the numbers as a plain array")
+        source.warn(f"{problem}; if the signal is there, save it as a plain array")
     if not names:
         raise source.error("it has no numeric array; save the numbers as a plain variable")
+    plain = [name for name in names if not _is_nested(name)]
+    by_number = source.channels and all(str(c).isdecimal() for c in source.channels)
+    is_table = len(plain) == 1 < len(names) and plane(shapes[plain[0]])[1] > 1
+    if is_table and (by_number or source.count is None):
+        source.warn(f"reading the table {plain[0]!r}, and not {names[1]!r}")
+        names = plain
     if source.count is None and len(names) > 1:
         names = [name for name in names if name.lower() == "phi"] or names
         if len(names) > 1:
@@ -55,16 +76,21 @@ def read_variables(
         picks = [(names[0], ())]
     else:  # a variable for each channel
         picks = [(names[i], ()) for i in source.columns([[name] for name in names], "variable")]
+    source.note_names([[":".join(map(str, (name, *own)))] for name, own in picks])
     first, columns = picks[0][0], tuple(column for _, own in picks for column in own)
     if len(picks) == 1 or (len(columns) == len(picks) and all(n == first for n, _ in picks)):
         return read_table(replace(source, channels=columns, variable=first), load(first))
     tables = {name: load(name) for name, _ in picks}
-    single = replace(source, count=1, frame=None)
+    single = replace(source, count=1, frame=None, channel_names=[])
     streams = [
         read_table(replace(single, channels=own, variable=name), tables[name], BLOCK)
         for name, own in picks
     ]
     return _side_by_side(source, [name for name, _ in picks], streams)
+
+
+def _is_nested(name: str) -> bool:
+    return "." in name or "{" in name
 
 
 def _variable(

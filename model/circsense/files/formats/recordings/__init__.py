@@ -1,1 +1,1 @@
-"""What recorders write: the integers of an ADC, by channel."""
+"""The formats of recorders and radios. Each gives an ADC's own integers, channel by channel."""

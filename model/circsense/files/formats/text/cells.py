@@ -16,6 +16,8 @@ MISSING = re.compile(
     rf"|[-–—?.*]{{1,3}}|{SHEET_ERROR}"
 )
 
+# Those of them that mean that nothing was measured, and an empty cell.
+_GAP = re.compile(r"(?i)|nan|[<#]?n/?a>?|null|none|nil|missing|[-–—?.]{1,3}")
 _GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")  # 1,024 or 1.024: a fraction, or thousands
 # Thousands that are set off by an apostrophe or a narrow space, as in 1'024.
 _SPACED = re.compile(r"[-+−]?[1-9]\d{0,2}(['’\u00a0\u202f\u2009]\d{3})+([.,]\d*)?")
@@ -91,7 +93,12 @@ class Numbers:
     def _one(self, cell: str, place: str) -> int | float:
         """Read one cell. This is the slow path, for the blocks that NumPy cannot convert."""
         text = re.sub(r"[^-+−\d.,]", "", cell) if _SPACED.fullmatch(cell) else cell
-        if not cell:
+        if self.source.missing == "hold" and _GAP.fullmatch(cell):
+            return np.nan
+        if _GAP.fullmatch(cell) and self.source.is_signal:
+            what = f"{cell!r} is not a number" if cell else "the cell is empty"
+            fault = f"{what}; fill it in, or give --missing hold to repeat the last good value"
+        elif not cell:
             fault = "the cell is empty; fill in or remove it"
         elif not NUMBER.fullmatch(text):
             fault = f"{cell[:40]!r} is not a plain number; fix it, or start a remark with '# '"

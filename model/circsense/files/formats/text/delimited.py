@@ -5,13 +5,12 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import chain
 from operator import itemgetter
-from typing import TextIO
 
 from ....common.limits import MAX_CHANNELS
 from ....common.wording import counted
 from ..source import BLOCK, Block, Source
 from .cells import Numbers, split
-from .encoding import open_text
+from .encoding import TextReader
 from .layout import Layout, Line, delimiter_of, find_layout, is_blank, is_comment, keeps_its_columns
 from .rows import read_channel_rows, read_row
 
@@ -26,29 +25,28 @@ _SUMMARY = re.compile(r"(?i)\W*(grand |sub)?(totals?|sum|mean|average|min|max|co
 
 
 def read_text(source: Source) -> Iterator[Block]:
-    with open_text(source) as stream:
-        head, cut = _head(source, stream)
-        if not source.path.is_file() and any("Radix - " in text for (_, text), _ in head):
-            raise source.error("a logic analyser's export is not read from a pipe; save it first")
-        layout = find_layout(source, [line for line in head if not is_blank(line[0][1])])
-        if layout is None:
-            return
-        lines = [text for (number, text), _ in head if number >= layout.start]
-        numbers = Numbers(source, layout.mark)
-        if layout.names:
-            if cut:
-                lines[-1] += stream.readline()
-            rest = iter(partial(stream.readlines, BLOCK), [])
-            batches = (_rejoin(batch, stream) for batch in rest)
-            if rows := _channel_rows(source, layout, lines, batches):
-                yield read_channel_rows(source, layout, numbers, rows)
-            else:
-                yield from _table(source, layout, numbers, chain([lines], batches))
-        else:
-            yield from read_row(source, layout, numbers, lines[0], stream)
+    stream = TextReader(source)
+    head, cut = _head(source, stream)
+    # A live input's first row may be all that has arrived. It is then no proof of a one-row file.
+    growing = source.input.live and source.measured and not cut
+    layout = find_layout(source, [line for line in head if not is_blank(line[0][1])], growing)
+    if layout is None:
+        return
+    lines = [text for (number, text), _ in head if number >= layout.start]
+    numbers = Numbers(source, layout.mark)
+    if not layout.names:
+        yield from read_row(source, layout, numbers, lines[0], stream)
+        return
+    if cut:
+        lines[-1] += stream.readline()
+    batches = (_rejoin(batch, stream) for batch in stream.batches())
+    if rows := _channel_rows(source, layout, lines, batches):
+        yield read_channel_rows(source, layout, numbers, rows)
+    else:
+        yield from _table(source, layout, numbers, chain([lines], batches))
 
 
-def _head(source: Source, stream: TextIO) -> tuple[list[tuple[Line, str | None]], bool]:
+def _head(source: Source, stream: TextReader) -> tuple[list[tuple[Line, str | None]], bool]:
     """Read the first lines, each with its delimiter.
 
     A signal may be one huge line, so a very long line is read only in part. The second result
@@ -69,6 +67,8 @@ def _head(source: Source, stream: TextIO) -> tuple[list[tuple[Line, str | None]]
                 rows, size = rows + 1, size + len(line)
         if cut or rows >= _HEAD_ROWS or (rows > 2 and size > BLOCK) or len(head) >= _HEAD_LINES:
             return head, cut
+        if source.input.live and source.measured and stream.would_wait and rows:
+            break  # a frame has arrived, and must not wait for the next 200
     return head, False
 
 
@@ -77,7 +77,7 @@ def _wants_columns(source: Source) -> bool:
     return bool(source.channels) or source.count != 1 or source.measured
 
 
-def _rejoin(batch: list[str], stream: TextIO) -> list[str]:
+def _rejoin(batch: list[str], stream: TextReader) -> list[str]:
     """Join the lines of each quoted cell that spans several.
 
     An empty comment stands in for each line that was joined, so that line numbers stay right.
@@ -120,6 +120,7 @@ def _columns(source: Source, layout: Layout) -> list[int]:
     names = layout.names
     if not source.channels and len(layout.filled) == source.count:
         source.warn_of_time_column(names)
+        source.note_names([names[index] for index in layout.filled])
         return layout.filled
     if source.count is None and not names[0] and len(names) > 1 and all(names[1:]):
         source.warn("its first column has no name, and is left out as the rows' labels")
@@ -146,7 +147,7 @@ def _table(
             if not (text[0].isdigit() or text[0] == "-"):
                 if is_comment(text):
                     continue
-                if is_blank(text):
+                if is_blank(text) and not _is_missing_row(source, text, delimiter):
                     gap = gap or number
                     continue
                 if 0 not in columns and _SUMMARY.match(text):
@@ -174,6 +175,11 @@ def _table(
         yield numbers.read(cells, partial(_table_place, lines, len(columns)))._replace(
             plain_width=plain_width
         )
+
+
+def _is_missing_row(source: Source, text: str, delimiter: str) -> bool:
+    """With --missing hold, a row of empty cells such as ",," is an instant, not a blank line."""
+    return source.missing == "hold" and bool(delimiter.strip(" ")) and delimiter in text
 
 
 def _table_place(lines: list[int], taken: int, at: int) -> str:

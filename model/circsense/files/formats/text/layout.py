@@ -70,10 +70,13 @@ def delimiter_of(line: str) -> str | None:
     return some
 
 
-def find_layout(source: Source, head: list[tuple[Line, str | None]]) -> Layout | None:
+def find_layout(
+    source: Source, head: list[tuple[Line, str | None]], growing: bool
+) -> Layout | None:
     """Work out a table's layout, or return None if it holds no number.
 
-    `head` has the file's first non-blank lines, each with its `delimiter_of`.
+    `head` has the file's first non-blank lines, each with its `delimiter_of`. `growing` says that
+    more rows may follow even if there is only one here.
     """
     lines = [line for line, _ in head]
     typical = [(line, delimiter) for line, delimiter in head if delimiter is not None][-_BODY:]
@@ -113,7 +116,8 @@ def find_layout(source: Source, head: list[tuple[Line, str | None]]) -> Layout |
     filled = {index for row in rows for index, cell in enumerate(row[:width]) if cell}
     filled |= {index for index, own in enumerate(names) if own}
     names = names[: max(filled, default=0) + 1]
-    if len(rows) == 1 and len(filled) > 1 and not any(names):
+    is_first_frame = growing and len(filled) == source.frame
+    if len(rows) == 1 and len(filled) > 1 and not any(names) and not is_first_frame:
         names = []
     mark = decimal_mark(cell for row in rows[:_BODY] for cell in row[:_BODY])
     if not mark and delimiter == ";":

@@ -8,7 +8,7 @@ from operator import itemgetter
 import numpy as np
 
 from ..source import BLOCK, Block, Source
-from .encoding import open_text
+from .encoding import TextReader
 
 _TOKEN = re.compile(r"//|/\*|\*/|[^\s/*]+|\S")
 _WORD = re.compile(r"@?[0-9a-f][0-9a-f_]*", re.IGNORECASE)
@@ -20,7 +20,11 @@ def read_hex(source: Source) -> Iterator[Block]:
         words = _by_column(source, words)
     else:
         source.columns([[]])
-    while batch := list(islice(words, BLOCK // 8)):
+    # The words of a live input are passed on a frame at a time, and others in whole instants.
+    step = BLOCK // 8 // (source.count or 1) * (source.count or 1)
+    if source.input.live and source.measured:
+        step = source.frame or 1
+    while batch := list(islice(words, step)):
         yield _block(batch)
 
 
@@ -42,6 +46,7 @@ def _block(batch: list[tuple[int, int]]) -> Block:
 
 def _widest(source: Source) -> int:
     """Take the width from the longest word. Without a design, nothing else shows the sign bit."""
+    source.input.as_file()  # it is read twice
     words = (token for _, token in _tokens(source) if token[0] != "@")
     bits = min(64, 4 * max((len(word.replace("_", "")) for word in words), default=1))
     source.warn(f"reading its words as {bits}-bit two's complement")
@@ -94,20 +99,20 @@ def _words(source: Source, bits: int) -> Iterator[tuple[int, int]]:
 def _tokens(source: Source) -> Iterator[tuple[int, str]]:
     """Yield each token that is not in a comment, with its line."""
     line, comment, carry = 1, "", ""
-    with open_text(source) as stream:
-        while text := carry + (piece := stream.readline(BLOCK)):
-            tokens, carry = _TOKEN.findall(text), ""
-            if len(piece) == BLOCK and not text[-1].isspace():
-                carry = tokens.pop()[:BLOCK]
-            for token in tokens:
-                if comment:
-                    comment = "" if (comment, token) == ("/*", "*/") else comment
-                elif token in ("//", "/*"):
-                    comment = token
-                else:
-                    yield line, token
-            if text[-1] == "\n":
-                line += 1
-                comment = "" if comment == "//" else comment
+    stream = TextReader(source)
+    while text := carry + (piece := stream.readline(BLOCK)):
+        tokens, carry = _TOKEN.findall(text), ""
+        if len(piece) == BLOCK and not text[-1].isspace():
+            carry = tokens.pop()[:BLOCK]
+        for token in tokens:
+            if comment:
+                comment = "" if (comment, token) == ("/*", "*/") else comment
+            elif token in ("//", "/*"):
+                comment = token
+            else:
+                yield line, token
+        if text[-1] == "\n":
+            line += 1
+            comment = "" if comment == "//" else comment
     if comment == "/*":
         raise source.error("a /* comment is never closed; add its */")

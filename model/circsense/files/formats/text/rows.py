@@ -2,17 +2,17 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import TextIO
 
 import numpy as np
 
 from ..source import BLOCK, Block, Source
 from .cells import Numbers, split
+from .encoding import TextReader
 from .layout import Layout, Line, is_blank, is_comment
 
 
 def read_row(
-    source: Source, layout: Layout, numbers: Numbers, text: str, stream: TextIO
+    source: Source, layout: Layout, numbers: Numbers, text: str, stream: TextReader
 ) -> Iterator[Block]:
     """Read a signal that is one long line, a piece at a time. `text` is the line's first piece."""
     source.columns([[]], hint="; its one row is read as one column")
