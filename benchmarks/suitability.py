@@ -34,7 +34,7 @@ def cases(ecg: Path | None, captures: list[Path]) -> Iterator[tuple[str, np.ndar
         yield path.stem, read_signal(path, channels=2), 6, radio
     beats = pywt.data.ecg() if ecg is None else read_signal(ecg, channel=0)
     for ratio in (4, 8):
-        yield "ECG", beats, ratio, {"input_bits": 11}
+        yield "ECG", beats, ratio, {"input_bits": 11, "input_signed": bool(beats.min() < 0)}
     eeg = np.fromfile(cbook.get_sample_data("eeg.dat", asfileobj=False), "<f8").reshape(-1, 4)
     yield "EEG", np.round(eeg * 2000 / abs(eeg).max()), 4, {"channels": 4, "columns": 256}
     yield "Vibration", digitised(vibration(LENGTH, source), 0, source), 4, {}

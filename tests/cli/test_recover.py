@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+import matplotlib
 import numpy as np
 import pytest
 
@@ -10,7 +11,7 @@ from circsense import Design, matrix, prdn
 from circsense.design import design_json
 from circsense.plots.overview import Outline
 from circsense_cli.main import main
-from signals import adaptive, heartbeats
+from signals import adaptive, carriers, heartbeats, iq_frames, noisy
 
 X = np.zeros((3, 64), int)
 X[[0, 1], [5, 60]] = 1000, -7
@@ -125,3 +126,16 @@ def test_packets_are_not_suspected_of_being_misaligned(capsys):
     said = capsys.readouterr().err
     assert "in 2 of 2 frames" in said and "another design" not in said
     assert main([*command, "--channel", "1"]) == 2
+
+
+def test_a_radio_signal_is_written_with_its_rate_and_drawn_as_a_spectrogram(cli, monkeypatch):
+    monkeypatch.setitem(matplotlib.rcParams, "svg.fonttype", "none")
+    design = store(adaptive("kasami:m=6", 256, channels=2, packets=True))
+    frames = noisy(iq_frames(carriers(1024, [0.2]), 256), 1)
+    Path("y.bin").write_bytes(design.pack(design.sample(frames)))
+    flags = "--basis bands --iq --sample-rate 2e6 --plot x.svg"
+    assert cli(f"recover core y.bin -o x.sigmf-meta {flags}").status == 0
+    assert json.loads(Path("x.sigmf-meta").read_text())["global"]["core:sample_rate"] == 2e6
+    found = np.fromfile("x.sigmf-data", "<i2").reshape(-1, 2) @ [1, 1j]
+    assert prdn(frames, iq_frames(found, 256)) < 2
+    assert all(text in Path("x.svg").read_text() for text in ("500 kHz", "400 µs", "I and Q"))

@@ -175,6 +175,13 @@ def test_a_signal_that_a_simpler_method_suits_better_is_said_to(cli, page):
     ]
 
 
+def test_the_channels_have_the_names_that_the_file_gives_them(cli, page):
+    cli("generate kasami:m=4 -o core --channels 2 --scramble")
+    waves = np.round(500 * np.sin(np.outer(range(128), [0.3, 1.1])))
+    np.savetxt("leads.csv", waves, "%d", ",", header="MLII,$V<5>_$", comments="")
+    assert "(MLII, $V&lt;5&gt;_$)" in page("--input leads.csv --basis tones")
+
+
 def test_a_signal_is_shown_before_and_after_with_its_true_error(page):
     spikes = np.zeros((3, 64), int)
     spikes[:, 9] = 700, -300, 5

@@ -96,6 +96,8 @@ def _print(candidates: list[Candidate], args: argparse.Namespace) -> None:
     if best.baselines:
         _print_baselines(best.baselines, best, args.ratio)
     _print_legend(best, args)
+    if advice_on_size := _too_large(candidates):
+        print(f"{advice_on_size}\n")
     print_table([(label, c.command) for label, c in zip(labels, candidates, strict=True)])
     if best.recover_command:
         print(f"\nThen: {best.recover_command}")
@@ -112,6 +114,20 @@ def _simpler_is_better(best: Candidate) -> str | None:
         f"A simpler method wins on this signal: {name} leaves {best.baselines[name]:.1f}% error at "
         f"this ratio, and the best sampler {best.prdn:.1f}%."
     )
+
+
+def _too_large(candidates: list[Candidate]) -> str | None:
+    """Say so if the first candidate needs more than its part has, and name the first that fits."""
+
+    def fits(c: Candidate) -> bool:
+        part = PARTS.get(c.part or "")
+        return part is None or ((c.luts or 0) <= part.luts and (c.rams or 0) <= part.brams)
+
+    if fits(candidates[0]):
+        return None
+    smaller = next((n for n, c in enumerate(candidates, 1) if fits(c) and not c.given), None)
+    other = f"; #{smaller} is the first that is not" if smaller else ""
+    return f"The first is too large for that part{other}. --target keeps only the cores that fit."
 
 
 def _print_baselines(baselines: dict[str, float], best: Candidate, ratio: float) -> None:

@@ -41,6 +41,8 @@ def report(
     channel: Channels = None,
     scale: float | None = None,
     dtype: str | None = None,
+    missing: str | None = None,
+    baud: int | None = None,
     basis: str | None = None,
     prior: Location | None = None,
     noise: float | None = None,
@@ -49,11 +51,12 @@ def report(
 ) -> Report:
     """Write the datasheet of the design in `folder`, by default as report.html there.
 
-    With `input`, it shows the start of that signal before and after. `channel`, `scale` and `dtype`
-    are as for `sample_file`, and the rest as for `recover`; without a basis it picks one.
+    With `input`, it shows the start of that signal before and after, beside three simpler methods.
+    The keywords from `channel` to `baud` are as for `sample_file`, and the rest are as for
+    `recover`. Without a basis, the best of the general ones is taken.
     """
     stored = StoredDesign.load(folder)
-    reading = _given(channel=channel, scale=scale, dtype=dtype)
+    reading = _given(channel=channel, scale=scale, dtype=dtype, missing=missing, baud=baud)
     decoding = _given(basis=basis, prior=prior, noise=noise, iq=iq or None, pool=pool)
     if input is None and (flags := [*reading, *decoding]):
         raise InputError(f"--{flags[0]} is for the signal of --input; give both, or neither")

@@ -1,6 +1,7 @@
 """Trying the core on the start of a user's signal: through the bit-exact model, and back."""
 
 import warnings
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,8 @@ import numpy as np
 import circsense
 from circsense import Design, InputError
 from circsense.common.arrays import Array, Words
-from circsense.files import read_frames
+from circsense.common.paths import is_standard_stream
+from circsense.files.signals import read_named_frames
 from circsense.planning.baselines import baseline_errors
 from circsense.planning.samples import Segment
 from circsense.planning.trial import best_options, decoding_choices
@@ -79,17 +81,18 @@ def try_signal(
         options.require_channels(design)
     usual = min(_FRAMES, max(1, _SAMPLES // columns))
     most = max(usual, *(options.frames_together for options in choices))
-    frames, total = _first_frames(design, path, reading, most)
+    chunks, names = read_named_frames(path, design, **reading)
+    frames, total = _first_frames(design, chunks, most)
     options = choices[0] if len(choices) == 1 else _best(design, choices, frames, usual)
     frames = frames[: max(usual, options.frames_together)]
     after, notices = _recovered(design, options, frames)
     before = frames.swapaxes(0, 1)[:_CHANNELS]
     return SignalTrial(
-        name=path.name,
+        name="standard input" if is_standard_stream(path) else path.name,
         total=total,
         options=options,
         chosen=len(choices) > 1,
-        channel_names=[f"Channel {k}" for k in range(len(before))],
+        channel_names=_channel_names(names, design.channels)[:_CHANNELS],
         before=before,
         after=after.swapaxes(0, 1)[:_CHANNELS],
         baselines=_baselines(design, before) if design.bit_ratio > 1 else {},
@@ -97,18 +100,22 @@ def try_signal(
     )
 
 
-def _first_frames(
-    design: Design, path: Path, reading: dict[str, Any], wanted: int
-) -> tuple[Words, int]:
+def _first_frames(design: Design, chunks: Iterable[Words], wanted: int) -> tuple[Words, int]:
     """Return the first frames × channels × N, and how many there are. The whole file is checked."""
     kept: list[Words] = []
     total = 0
-    for chunk in read_frames(path, design, **reading):
+    for chunk in chunks:
         frames = chunk.reshape(-1, design.channels, design.matrix.columns)
         kept += list(frames[: wanted - len(kept)])
         total += len(frames)
     may_be_padded = 1 < len(kept) == total and not kept[-1][:, -1].any()
     return np.array(kept[:-1] if may_be_padded else kept), total
+
+
+def _channel_names(names: list[str], channels: int) -> list[str]:
+    """Use the file's own names. Where it has none, several channels are numbered."""
+    own = names if len(names) == channels else [""] * channels
+    return [name or (f"Channel {k}" if channels > 1 else "") for k, name in enumerate(own)]
 
 
 def _best(design: Design, choices: list[Options], frames: Words, shown: int) -> Options:

@@ -35,6 +35,8 @@ def plan(
     channel: Channels = None,
     scale: float | None = None,
     dtype: str | None = None,
+    missing: str | None = None,
+    baud: int | None = None,
     basis: str | None = None,
     prior: Prior | Location | None = None,
     noise: float = 0.0,
@@ -60,7 +62,8 @@ def plan(
         input_bits: the default is 12, or what the signal needs if that is more.
         channels, lanes, sample_period, target: as for `Design`. A candidate must have a core that
             keeps up and should fit.
-        signal: whole numbers, or a file. The keywords from `channel` on are those of `read_signal`.
+        signal: whole numbers, or a file.
+        channel, scale, dtype, missing, baud: how to read that file, as for `read_signal`.
         basis, prior, noise, iq, pool: as for `recover`. The matrices are scrambled unless `basis`
             is "identity".
 
@@ -91,7 +94,9 @@ def plan(
         max_rows = require_range("--max-rows", max_rows, 1, 1 << 62)
     if sparsity is not None:
         sparsity = require_range("--sparsity", sparsity, 1, columns or MAX_PLANNED_COLUMNS)
-    samples = load_signal(signal, channels, channel=channel, scale=scale, dtype=dtype)
+    samples = load_signal(
+        signal, channels, channel=channel, scale=scale, dtype=dtype, missing=missing, baud=baud
+    )
     if samples is not None:
         needed = needed_bits(samples, input_signed, input_bits)
         front = replace(front, input_bits=input_bits or needed)

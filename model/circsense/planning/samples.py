@@ -42,8 +42,9 @@ def load_signal(signal: object, channels: int, **reading: Any) -> Words | None:
     """Return the signal as instants × channels. `reading` has the keywords for a file."""
     if isinstance(signal, str | PathLike):
         return read_signal(signal, channels=channels, **reading)
-    if any(value is not None for value in reading.values()):
-        raise InputError("--channel, --scale and --dtype describe a file; give it with --input")
+    for name, value in reading.items():
+        if value is not None:
+            raise InputError(f"--{name} describes a file; give the file with --input")
     return None if signal is None else _require_signal(signal, channels)
 
 

@@ -94,6 +94,7 @@ class Spectrogram:
 
 def _power(samples: Array) -> Array:
     """Return the power spectrum of each row. The mean is taken out, or an offset would dominate."""
-    varying = samples - samples.mean(axis=1, keepdims=True)
-    transform = np.fft.fft(varying * np.hanning(samples.shape[1]), _WINDOW)
+    window = np.hanning(samples.shape[1] + 2)[1:-1]
+    varying = samples - np.average(samples, axis=1, weights=window, keepdims=True)
+    transform = np.fft.fft(varying * window, _WINDOW)
     return np.abs(np.fft.fftshift(transform, axes=1)) ** 2

@@ -63,9 +63,10 @@ class FrameStatistics:
     """
 
     def __init__(self, design: Design, options: Options, *, verified: bool = False) -> None:
-        self._design, self._options, self._verified = design, options, verified
+        self._design, self._options, self.verified = design, options, verified
         self._estimates = array("d")
         self.iterations, self.residual = 0, 0.0
+        self._lost, self._estimate_sum = 0, 0.0
         self._saturated_words = self._saturated_frames = self._blank = 0
         self._failed, self._first_failed = 0, 0
 
@@ -73,6 +74,10 @@ class FrameStatistics:
         if not frame.converged and not self._failed:
             self._first_failed = len(self._estimates)
         self._estimates.append(frame.estimated_prdn)
+        if math.isnan(frame.estimated_prdn):
+            self._lost += 1
+        else:
+            self._estimate_sum += frame.estimated_prdn
         self.iterations += frame.iterations
         self.residual = max(self.residual, frame.residual)
         self._saturated_words += frame.saturated
@@ -88,7 +93,19 @@ class FrameStatistics:
     def converged(self) -> bool:
         return not self._failed
 
+    def so_far(self) -> str:
+        """Describe the frames up to now in one line, for the display of a live capture."""
+        rows, lost, channels = len(self._estimates), self._lost, self._design.channels
+        if rows <= lost:
+            return "waiting for the first frame"
+        of_channels = f" of their {rows} rows" if channels > 1 else ""
+        return (
+            f"{counted(rows // channels, 'frame')}, {lost}{of_channels} lost, "
+            f"mean estimated error {self._estimate_sum / (rows - lost):.1f}%"
+        )
+
     def warnings(self) -> Iterator[str]:
+        """Yield what went wrong in all the frames so far, with the likely fix."""
         estimates = self.estimated_prdn
         decoded = int(np.isfinite(estimates).sum())
         frames = counted(decoded, "frame")
@@ -148,7 +165,7 @@ class FrameStatistics:
             yield f"the {basis} basis does not suit the signal (try --basis {listed(others)})"
         if basis != "identity":
             yield "those frames hold little but noise"
-        if not self._verified:
+        if not self.verified:
             yield "the capture does not start at a frame's first word, or is of another design"
         if self._design.rounded:
             yield "the fixed shift leaves too few bits (generate with --adaptive)"

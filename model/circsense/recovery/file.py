@@ -1,7 +1,8 @@
-"""`recover_file`: what the `recover` command does, in the same memory for a file of any length."""
+"""`recover_file`: decoding a file or a live capture into a file, a frame at a time."""
 
+import warnings
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -9,15 +10,17 @@ from pathlib import Path
 import numpy as np
 
 from ..common.arrays import Array
-from ..common.atomic import replacing, require_output
+from ..common.atomic import replacing, require_outputs
 from ..common.errors import InputError, Location, require_path
 from ..common.progress import counting
 from ..design import Design
 from ..design.stored import StoredDesign
-from ..files import require_table_output, stream_measurements, write_rows
-from ..files.captures.byte_logs import RAW_SUFFIX
+from ..files.inputs import open_input
+from ..files.measurements import holds_packets, stream_measurements, with_pauses
+from ..files.writer import require_signal_output, write_signal
 from .decoder import Frame
 from .diagnostics import POOR_PRDN, FrameStatistics
+from .display import running_display
 from .gaussian.prior import Prior
 from .options import Options
 from .stream import decoded
@@ -28,10 +31,11 @@ class RecoveredFile:
     """What `recover_file` wrote.
 
     Attributes:
-        frames: of each channel, lost ones included.
-        samples: in a frame.
-        estimated_prdn: for each row of words, in percent; NaN for a lost one.
+        frames: the number of frames of each channel, lost ones included.
+        samples: the number of samples in a frame.
+        estimated_prdn: the error of each row of words, in percent. It is NaN for a lost one.
         converged, iterations, residual: as in the result of `recover`.
+        ending: how a live capture ended, such as "on an interrupt". It is None for a plain file.
     """
 
     path: Path
@@ -42,10 +46,11 @@ class RecoveredFile:
     converged: bool
     iterations: int
     residual: float
+    ending: str | None = None
 
     @property
     def lost(self) -> int:
-        """The rows that the capture lost."""
+        """The number of rows that the capture lost."""
         return int(np.isnan(self.estimated_prdn).sum())
 
     @property
@@ -67,37 +72,72 @@ def recover_file(
     pool: int | None = None,
     channel: str | int | None = None,
     plot: Location | None = None,
+    sample_rate: float | None = None,
+    baud: int | None = None,
+    keep: Location | None = None,
     jobs: int | None = None,
     progress: bool = False,
 ) -> RecoveredFile:
-    """Decode a file of measurements, or a capture of packets, into a .csv or .npy file.
+    """Decode a file of words, or a capture of packets, in the same memory whatever its length.
 
-    `design` may be its folder. The output has one row a frame; for several channels, one row an
-    instant and one column a channel. `channel` names the column of `words` to read, and `plot` a
-    .png, .svg or .pdf file to draw. The other options are those of `recover`.
+    A pipe, a FIFO or a serial port is a live capture. Each of its frames is written as soon as it
+    is decoded, and an interrupt or an unplugged device ends it as the end of the input does.
+
+    Args:
+        design: a design, or its folder.
+        words: the file or device to read, or "-" for standard input.
+        output: a .csv, .npy or radio file, or "-" for CSV on standard output. A table has one row
+            for each frame. With several channels, it has a row for each instant instead.
+        channel: the column of `words` to read.
+        plot: a .png, .svg or .pdf file to draw.
+        sample_rate: each channel's rate in Hz, for the plot's axes and for SigMF.
+        baud: the rate to set a serial port to.
+        keep: a file in which to save the input's bytes as they came.
+        progress: whether to show on standard error how the work is going.
+
+    The other keywords are those of `recover`.
     """
     source, target = require_path("the words", words), require_path("the output", output)
+    picture = None if plot is None else _require_plot_name(require_path("the plot", plot))
+    copy = None if keep is None else require_path("the file to keep", keep)
     inputs = [source, Path(prior)] if isinstance(prior, str | PathLike) else [source]
     if not isinstance(design, Design):
         stored = StoredDesign.load(require_path("a design, or its folder,", design))
         design, inputs = stored.design, [*inputs, *stored.paths]
-    require_table_output(target, inputs)
-    picture = None if plot is None else _require_plot(require_path("the plot", plot), inputs)
+    require_signal_output(target, design, inputs, sample_rate=sample_rate)
+    require_outputs([target, picture, copy], inputs)
     options = Options.of(
         basis, prior, decoder=decoder, sparsity=sparsity, noise=noise, iq=iq, pool=pool
     )
-    chunks = stream_measurements(source, design, channel=channel)
-    statistics = FrameStatistics(
-        design, options, verified=design.packets and source.suffix.lower() == RAW_SUFFIX
-    )
-    with (
-        counting(None, "frame", progress) as advance,
-        closing(decoded(design, options, chunks, statistics, jobs=jobs)) as frames,
-    ):
-        sets = _sets(frames, advance)
-        if picture is not None:
-            sets = _plotted(sets, statistics, picture)
-        write_rows(target, sets if design.channels == 1 else (x.T for x in sets))
+    options.method(design)  # a design that it cannot decode is refused before a port is opened
+
+    statistics = FrameStatistics(design, options)
+    with ExitStack() as stack:
+        drawing = None if picture is None else _Drawing(stack, picture, options)
+        with (
+            open_input(source, baud=baud, keep=copy) as capture,
+            running_display(statistics.so_far, progress and capture.live),
+            counting(None, "frame", progress and not capture.live) as advance,
+        ):
+            statistics.verified = holds_packets(capture, design, channel)
+            chunks = stream_measurements(capture, design, channel=channel)
+            if capture.live:
+                chunks = with_pauses(chunks, design)
+            stream = decoded(design, options, chunks, statistics, jobs=jobs, live=capture.live)
+            try:
+                with closing(stream):
+                    frames = _as_arrays(stream, drawing, advance)
+                    write_signal(target, frames, design, sample_rate=sample_rate, live=capture.live)
+            except KeyboardInterrupt:
+                # The first interrupt only ends a live input. This is the second.
+                if not (capture.live and len(statistics.estimated_prdn)):
+                    raise
+                dropped = "the frames that were still waiting were not decoded"
+                for message in (dropped, *statistics.warnings()):
+                    warnings.warn(message, stacklevel=2)
+        if drawing is not None:
+            drawing.write(statistics.estimated_prdn, sample_rate)
+
     return RecoveredFile(
         path=target,
         frames=len(statistics.estimated_prdn) // design.channels,
@@ -107,34 +147,45 @@ def recover_file(
         converged=statistics.converged,
         iterations=statistics.iterations,
         residual=statistics.residual,
+        ending=capture.ending.value if capture.live and capture.ending else None,
     )
 
 
-def _require_plot(path: Path, inputs: list[Path]) -> Path:
+def _as_arrays(
+    stream: Iterable[list[Frame]], drawing: "_Drawing | None", advance: Callable[[int], object]
+) -> Iterator[Array]:
+    """Yield one frame of every channel as channels × N, and add it to the plot and the count."""
+    for frames in stream:
+        samples = np.array([frame.x for frame in frames])
+        if drawing is not None:
+            drawing.summary.add(samples)
+        yield samples
+        advance(1)
+
+
+def _require_plot_name(path: Path) -> Path:
     from ..plots.signals import FORMATS
 
-    require_output(path, inputs)
     if path.suffix.lower()[1:] not in FORMATS:
         raise InputError(f"cannot tell the format of {path}; end its name with .png, .svg or .pdf")
     return path
 
 
-def _sets(stream: Iterable[list[Frame]], advance: Callable[[int], object]) -> Iterator[Array]:
-    """One frame of every channel, as channels × N."""
-    for frames in stream:
-        yield np.array([frame.x for frame in frames])
-        advance(1)
+class _Drawing:
+    """The plot of `--plot`: a spectrogram for `bands`, and otherwise the waveform.
 
+    Its file is opened on `stack` at once, so that a bad path is found before any work.
+    """
 
-def _plotted(sets: Iterator[Array], statistics: FrameStatistics, path: Path) -> Iterator[Array]:
-    """Pass the frames on. The plot is written before they end, so if it fails nothing is left."""
-    from ..plots import rendered
-    from ..plots.overview import Outline
+    def __init__(self, stack: ExitStack, path: Path, options: Options) -> None:
+        from ..plots.overview import Outline
+        from ..plots.spectrogram import Spectrogram
 
-    outline = Outline()
-    with replacing(path) as stream:
-        for frames in sets:
-            outline.add(frames)
-            yield frames
-        figure = outline.figure(statistics.estimated_prdn, POOR_PRDN, None)
-        stream.write(rendered(figure, path.suffix.lower()[1:]))
+        self._stream, self._format = stack.enter_context(replacing(path)), path.suffix.lower()[1:]
+        self.summary = Spectrogram(iq=options.iq) if options.basis == "bands" else Outline()
+
+    def write(self, estimates: Array, sample_rate: float | None) -> None:
+        from ..plots import rendered
+
+        figure = self.summary.figure(estimates, POOR_PRDN, sample_rate)
+        self._stream.write(rendered(figure, self._format))

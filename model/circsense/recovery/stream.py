@@ -9,7 +9,7 @@ from itertools import chain, islice
 import numpy as np
 
 from ..common.arrays import Words
-from ..common.workers import mapped, require_jobs
+from ..common.workers import mapped, mapped_batches, require_jobs
 from ..design import Design
 from .decoder import Decoder, Frame, Job
 from .diagnostics import FrameStatistics, design_warnings
@@ -38,7 +38,11 @@ def decoded(
         warnings.warn(message, stacklevel=3)
     groups = len(options.channel_groups(design.channels))
     batches = _batches(design, options, chunks)
-    with closing(mapped(decoder, chain.from_iterable(batches), jobs)) as results:
+    if live:
+        results = mapped_batches(decoder, batches, jobs)
+    else:
+        results = mapped(decoder, chain.from_iterable(batches), jobs)
+    with closing(results):
         while pool := list(islice(results, groups)):
             for frames_by_group in zip(*pool, strict=True):
                 frames = list(chain.from_iterable(frames_by_group))

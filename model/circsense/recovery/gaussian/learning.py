@@ -3,6 +3,7 @@
 import warnings
 from contextlib import closing
 from os import PathLike
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -36,6 +37,8 @@ def learn(
     channels: int | None = None,
     scale: float | None = None,
     dtype: str | None = None,
+    missing: str | None = None,
+    baud: int | None = None,
     jobs: int | None = None,
     progress: bool = False,
 ) -> Prior:
@@ -50,13 +53,15 @@ def learn(
     """
     if output is not None:
         require_prior_output(output, [signal] if isinstance(signal, str | PathLike) else [])
+    reading: dict[str, Any] = {"scale": scale, "dtype": dtype, "missing": missing, "baud": baud}
     if not isinstance(signal, str | PathLike):
-        if any(value is not None for value in (channel, channels, scale, dtype)):
-            raise InputError("channel, channels, scale and dtype describe a file; give its path")
+        for name, value in {"channel": channel, "channels": channels, **reading}.items():
+            if value is not None:
+                raise InputError(f"{name} describes a file; give the signal as its path")
     elif channel is None and channels is None:
-        signal = read_every_channel(signal, scale=scale, dtype=dtype)
+        signal = read_every_channel(signal, **reading)
     else:
-        signal = read_signal(signal, channel=channel, channels=channels, scale=scale, dtype=dtype)
+        signal = read_signal(signal, channel=channel, channels=channels, **reading)
     columns = list(_require_signal(signal).T)
     if len(columns[0]) < _SHORT:
         warnings.warn(

@@ -1,5 +1,6 @@
 """A learned prior and its file, whose format docs/recovery.md describes."""
 
+import errno
 import hashlib
 import io
 import zipfile
@@ -89,7 +90,12 @@ def _read(file: Path) -> dict[str, Array]:
                 Path(member.filename).stem: np.load(io.BytesIO(archive.read(member)))
                 for member in members
             }
-        except Exception:  # a changed byte raises any of a dozen kinds, from zipfile or NumPy
+        except Exception as error:  # a changed byte raises any of a dozen kinds
+            # A changed offset gives EINVAL. Any other error of the system is not the file's fault.
+            if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):
+                raise
+            if isinstance(error, MemoryError):
+                raise
             raise InputError(f"{file} is not a prior, or is damaged; {_FIX}") from None
 
 
