@@ -19,8 +19,9 @@ class Walsh(BlockEngine):
         super().__init__(design, sample_shape)
         self._size = self.steps * design.channels
         self._transform = Cascade(sample_shape, self.matrix.m)
-        # Reordering takes 3 clocks; the last bin comes steps − 1 after the first; adding takes 3.
-        self.delay = self.padding + 3 + self._transform.latency + self.steps - 1 + 3 + self.lag
+        # Reordering takes 4 clocks; the last bin comes steps − 1 after the first; adding takes 2.
+        # The first read is made on the clock that writes the last bin, as row 0 is in bin 1.
+        self.delay = self.padding + 4 + self._transform.latency + self.steps - 1 + 2 + self.lag
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -44,14 +45,15 @@ class Walsh(BlockEngine):
         m.d.sync += [half.eq(half ^ filled), reading.eq(filled | reading & ~position.last)]
         write, read = ram(m, "blocks", self.samples[0].shape(), 2 * self._size)
         order = self.matrix.m
-        second_half = delayed(m, position.value[order - 1], "second_half", reset=True)
+        second_half = twice_delayed(m, position.value[order - 1], "second_half", reset=True)
         m.d.comb += [
             rotation.step.eq(instant_ends),
             write.en.eq(valid),
             write.addr.eq(Cat(rotation.address, half, channel)),
             write.data.eq(sample),
             read.addr.eq(Cat(position.value[:order], ~half, position.value[order:])),
-            self._transform.i.eq(read.data),
+            # A block RAM's read is slow, so a register comes between it and the first adders.
+            self._transform.i.eq(delayed(m, read.data, "reordered")),
             self._transform.second_half.eq(second_half),
         ]
 
