@@ -25,9 +25,11 @@ ENDS = [
     {"lanes": 2, "channels": 2, "sample_period": 1, "name": "n", "clock_mhz": 0.001},
     {"output_bits": 1, "output_shift": "most", "adaptive": False},
     {},
+    {"arch": "polyphase", "lanes": 1},
+    {"arch": "polyphase", "lanes": 2},
 ]
 LONGEST_FRAME = 1000  # clocks
-QUICK = (2, 3)  # the seeds in the default run; the others are slow tests
+QUICK = (2, 9)  # the seeds in the default run; the others are slow tests
 
 
 def draw(rng, ends):
@@ -79,7 +81,7 @@ def expected_row(design, frame):
 
 
 @pytest.mark.parametrize(
-    "seed", [pytest.param(k, marks=[] if k in QUICK else pytest.mark.slow) for k in range(64)]
+    "seed", [pytest.param(k, marks=[] if k in QUICK else pytest.mark.slow) for k in range(70)]
 )
 def test_a_random_combination_goes_through_every_command(cli, monkeypatch, icarus, seed):
     monkeypatch.setattr("circsense.stimulus.scenes.DEFAULT_CLOCKS", 1500)

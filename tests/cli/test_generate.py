@@ -35,6 +35,7 @@ def test_the_bit_ratio_is_told_and_a_default_shift_points_to_adaptive(cli):
 def test_a_core_that_should_not_fit_its_target_is_warned_of(cli):
     ran = cli("generate cyclic-devore:p=13,r=2 --arch banked --target ice40-up5k -o core")
     assert ran.status == 0 and "probably not fit" in ran.err and "--arch serial should" in ran.err
+    assert "Alternative: --arch polyphase is smaller" in ran.out
 
 
 def test_a_core_with_very_long_frames_comes_without_a_testbench(cli):

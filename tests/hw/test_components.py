@@ -40,6 +40,18 @@ def test_a_counter_counts_its_steps_and_flags_its_last_state(length):
     simulate(dut, bench)
 
 
+def test_a_counter_goes_back_to_its_restart_value():
+    dut = Counter(8, restart=5)
+
+    async def bench(ctx):
+        ctx.set(dut.step, 1)
+        for count in [*range(8), 5, 6, 7, 5]:
+            assert (ctx.get(dut.value), ctx.get(dut.last)) == (count, count == 7)
+            await ctx.tick()
+
+    simulate(dut, bench)
+
+
 @pytest.mark.parametrize("poly", [0x7, 0x13, 0x19, 0x25])
 def test_a_rotations_address_is_the_start_of_the_rotated_sequence(poly):
     m = poly.bit_length() - 1

@@ -24,6 +24,8 @@ CORES = {
     "serial": ("ternary-bch:p=3,r=1,i=1", None, {"arch": "serial"}),
     "serial_code": ("pn:m=4", None, {"arch": "serial"}),
     "serial_cyclic": ("cyclic-devore:p=3,r=2", None, {"arch": "serial"}),
+    "polyphase": ("cyclic-devore:p=3,r=2", 11, {"arch": "polyphase", "channels": 2}),
+    "polyphase_lanes": ("cyclic-devore:p=5,r=2", 54, {"lanes": 2}),
     "lanes": ("kasami:m=4", None, {"lanes": 4, "channels": 2, "adaptive": True, "output_bits": 6}),
     "fifo": ("devore:q=3,r=2", None, {"sample_period": 2, "channels": 3, "packets": True}),
 }

@@ -10,6 +10,7 @@ import pytest
 import reference
 from circsense import Design, InputError, matrix
 from circsense.design.architectures import suitable
+from circsense.design.choice import polyphase_hint
 from circsense.stimulus.cycle import CycleModel
 
 
@@ -143,6 +144,23 @@ def test_adaptive_sums_have_the_least_width_that_no_input_overflows(spec):
 )
 def test_a_target_keeps_auto_to_what_should_fit(spec, options, arch):
     assert Design(matrix(spec, 512, True), **options).arch == arch
+
+
+@pytest.mark.parametrize(
+    ("spec", "options", "verdict"),
+    [
+        ("cyclic-devore:p=13,r=2", {}, "smaller"),
+        ("cyclic-devore:p=13,r=2", {"target": "ice40-hx8k"}, "faster"),  # than serial
+        ("cyclic-devore:p=13,r=2", {"arch": "serial"}, None),
+        ("cyclic-devore:p=13,r=2", {"sample_period": 1}, None),  # it would not keep up
+        ("cyclic-devore:p=13,r=2", {"target": "ice40-hx8k", "channels": 8}, None),  # nor fit
+        ("cyclic-devore:p=7,r=3", {}, None),
+    ],
+)
+def test_polyphase_is_mentioned_only_where_it_is_much_better(spec, options, verdict):
+    design = Design(matrix(spec), **options)
+    hint = polyphase_hint(design.pipeline, design.arch, design.target)
+    assert hint is None if verdict is None else hint.startswith(f"--arch polyphase is {verdict}")
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,7 @@ def random_design(seed):
         spec = rng.choice(SPECS)
         phi = matrix(spec, rng.randint(1, min(40, matrix(spec).columns)))
         options = {
-            "arch": rng.choice(["ring", "walsh", "banked", "serial"]),
+            "arch": rng.choice(["ring", "walsh", "banked", "polyphase", "serial"]),
             "channels": rng.choice([1, 1, 2, 3]),
             "lanes": rng.choice([1, 1, 2]),
             "output_bits": rng.choice([3, 8, 13]),
@@ -101,7 +101,7 @@ def test_the_steady_rate_is_the_stated_one(seed):
 @pytest.mark.parametrize(
     ("spec", "arch"),
     [
-        *(("cyclic-devore:p=13,r=2", arch) for arch in ("ring", "banked", "serial")),
+        *(("cyclic-devore:p=13,r=2", arch) for arch in ("ring", "banked", "polyphase", "serial")),
         *(("kasami:m=8", arch) for arch in ("ring", "walsh", "serial")),
     ],
 )

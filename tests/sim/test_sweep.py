@@ -46,7 +46,7 @@ def architectures(spec):
     if spec.startswith(("pn", "bch", "kasami", "gold")):
         return ["ring", "walsh", "serial"]
     if spec.startswith("cyclic-devore"):
-        return ["ring", "banked", "serial"]
+        return ["ring", "banked", "serial", *(["polyphase"] if spec.endswith("r=2") else [])]
     return ["banked", "serial"]
 
 
@@ -107,6 +107,40 @@ def test_a_slice_of_the_sweep(spec, arch, tmp_path):
     assert_passes(random_design(spec, arch, 0, longest=800), simulator, tmp_path, 1000)
 
 
+def random_polyphase(p, lanes, seed):
+    """A design with these lanes, and a seeded frame length and choice of the other options."""
+    rng = random.Random(f"{p} {lanes} {seed}")
+    most = (p - 1) * p * p // lanes
+    transfers = rng.choice([most, rng.randint(1 if lanes == 1 else p * p, most)])
+    phi = matrix(f"cyclic-devore:p={p},r=2", lanes * transfers, scramble=rng.random() < 0.5)
+    narrowing = rng.choice([{}, {"output_bits": 7}, {"output_bits": 5, "adaptive": True}])
+    options = narrowing | {
+        "arch": "polyphase",
+        "lanes": lanes,
+        "channels": rng.choice([1, 2, 3]) if lanes == 1 else 1,
+        "input_bits": rng.choice([1, 2, 32, rng.randint(3, 31)]),
+        "input_signed": rng.random() < 0.5,
+        "packets": rng.random() < 0.3,
+    }
+    least = Design(phi, **options).timing.mean_period
+    return Design(phi, sample_period=rng.choice([None, None, least]), **options)
+
+
+@pytest.mark.parametrize(("p", "lanes"), [(5, 1), (5, 2), (5, 4), (7, 2)])
+def test_each_kind_of_polyphase_engine(p, lanes, tmp_path):
+    assert_passes(random_polyphase(p, lanes, 0), "amaranth", tmp_path, 1000)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(1, 5))
+@pytest.mark.parametrize(
+    ("p", "lanes"), [(p, n) for p in (3, 5, 7, 11, 13) for n in range(1, p) if (p - 1) % n == 0]
+)
+def test_the_sweep_of_polyphase_lanes_and_options(p, lanes, seed, tmp_path, icarus):
+    simulator = "amaranth" if seed == 4 else "icarus"
+    assert_passes(random_polyphase(p, lanes, seed), simulator, tmp_path, 2000)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(1, 4))
 @pytest.mark.parametrize(("spec", "arch"), cases(SMALLEST + MIDDLING + LARGER))
@@ -131,3 +165,12 @@ def test_the_sweep(spec, arch, seed, tmp_path, icarus, shell):
 )
 def test_full_size_cores_under_verilator(spec, arch, tmp_path):
     assert_passes(Design(matrix(spec), arch=arch), "verilator", tmp_path, 3000)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("p", "lanes"), [(13, 1), (13, 3), (17, 16)])
+def test_full_size_polyphase_cores_are_simulated_and_proved(cli, p, lanes):
+    cli(f"generate cyclic-devore:p={p},r=2 --arch polyphase --lanes {lanes} -o core")
+    ran = cli("check core --sim verilator --formal")
+    assert ran.status == 0, ran.out + ran.err
+    assert "PASS verilator" in ran.out and "PASS formal-product: proved" in ran.out

@@ -7,6 +7,7 @@ from pathlib import Path
 from circsense import Design
 from circsense.common.wording import counted, listed
 from circsense.design.architectures import ARCHITECTURES
+from circsense.design.choice import polyphase_hint
 from circsense.design.estimates import PARTS, estimate
 
 from .. import options
@@ -27,7 +28,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--input-bits", type=int, default=12, metavar="W", help="1 to 32 (default: 12)")
     add("--unsigned", action="store_true", help="samples are unsigned, as from an offset ADC")
     add("--channels", type=int, default=1, metavar="C", help="interleaved; 1 to 64 (default: 1)")
-    add("--lanes", type=int, default=1, metavar="P", help="samples a transfer: 1, 2, 4, 8 or 16")
+    lanes = "samples in a transfer: 1, 2, 4, 8 or 16 (walsh), or a divisor of p - 1 (polyphase)"
+    add("--lanes", type=int, default=1, metavar="P", help=lanes)
     cannot_wait = "the source cannot wait, and offers a transfer at most every K clocks"
     add("--sample-period", type=int, metavar="K", help=cannot_wait)
 
@@ -121,3 +123,5 @@ def _core(design: Design, chosen: bool) -> Iterator[str]:
         )
     if design.target is not None:
         yield f"On {design.target}: {estimate(design.pipeline, design.arch, design.target)}"
+    if hint := polyphase_hint(design.pipeline, design.arch, design.target):
+        yield f"Alternative: {hint}"

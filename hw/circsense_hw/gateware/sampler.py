@@ -12,7 +12,7 @@ from .parts.logic import each
 from .stages.adaptive import ShiftFinder
 from .stages.fifo import Fifo
 from .stages.flow import Flow
-from .stages.intake import Intake
+from .stages.intake import Intake, sample_shape
 from .stages.output import Output, word_layout
 from .stages.packets import BYTE_LAYOUT, Packer
 
@@ -43,8 +43,9 @@ class Sampler(Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         design = self.design
-        m.submodules.intake = intake = Intake(design)
-        m.submodules.engine = engine = source = make_engine(design, intake.shape)
+        engine = source = make_engine(design, sample_shape(design))
+        m.submodules.intake = intake = Intake(design, hold=engine.needs_held_samples)
+        m.submodules.engine = engine
         m.submodules.drain = output = sink = Output(design)
         if design.adaptive:
             m.submodules.finder = source = ShiftFinder(design, engine.delay)

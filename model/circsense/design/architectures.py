@@ -15,6 +15,7 @@ from ..matrices.cyclic_devore import CyclicDevore
 from ..matrices.graph import GraphMatrix
 from ..matrices.table import TableMatrix
 from .pipeline import Pipeline
+from .polyphase import PolyphaseSizes
 from .timing import Timing
 from .words import power_of_two
 
@@ -31,20 +32,35 @@ class Architecture:
         families: the matrix classes that it can compute.
         rule: takes the matrix, the channels and the lanes, and returns the fields of `Timing` that
             depend on the engine.
-        buffered: whether the engine can hold several finished frames. If not, it holds one.
+        max_degree: the highest r of a DeVore matrix that it can compute, if it has such a limit.
+        buffered: says whether the engine can hold several finished frames. If not, it holds one.
+        last_resort: `auto` takes it only if no other architecture can be built. An architecture
+            that is added after a release has this, so that a command keeps giving the same core.
     """
 
     families: tuple[type[Matrix], ...]
     rule: Callable[[Any, int, int], dict[str, Any]]
     max_rows: int = MAX_ROWS
-    buffered: bool = True
+    max_degree: int | None = None
+    buffered: Callable[[Pipeline], bool] = lambda pipeline: True
     has_channels: bool = True
     has_lanes: bool = False
+    last_resort: bool = False
+
+    def mismatch(self, matrix: Matrix) -> str | None:
+        """Say why this architecture cannot compute `matrix`, or return None if it can."""
+        if not isinstance(matrix, self.families):
+            return f"does not suit {matrix.family}"
+        if isinstance(matrix, TableMatrix) and not matrix.fits_rom:
+            return "needs a matrix of −1, 0 and 1 that fits a ROM"
+        if isinstance(matrix, GraphMatrix) and matrix.r > (self.max_degree or matrix.r):
+            return f"is for r={self.max_degree} only, and this has r={matrix.r}"
+        if matrix.rows > self.max_rows:
+            return f"has a limit of {self.max_rows} rows, and this has {matrix.rows}"
+        return None
 
     def suits(self, matrix: Matrix) -> bool:
-        if isinstance(matrix, TableMatrix) and not matrix.fits_rom:
-            return False
-        return isinstance(matrix, self.families) and matrix.rows <= self.max_rows
+        return self.mismatch(matrix) is None
 
     def timing(self, pipeline: Pipeline) -> Timing:
         """Return the timing of a whole core: the engine's numbers, and the other stages'."""
@@ -67,7 +83,7 @@ class Architecture:
         # The adaptive stage copies the sums to its own buffer at a word a clock. If that is done
         # before the next frame ends, it lets an engine without a buffer have several frames in
         # flight.
-        buffered = self.buffered or (pipeline.adaptive and matrix.rows <= matrix.columns)
+        buffered = self.buffered(pipeline) or (pipeline.adaptive and matrix.rows <= matrix.columns)
         # Allow more frames in flight until waiting for the output no longer slows the input.
         best = max(timing.input_clocks, timing.output_clocks)
         while buffered and timing.cycles_per_frame > best and timing.depth < MAX_DEPTH:
@@ -102,6 +118,27 @@ def _banked(matrix: GraphMatrix, channels: int, lanes: int) -> dict[str, Any]:
     return numbers
 
 
+def _polyphase(matrix: CyclicDevore, channels: int, lanes: int) -> dict[str, Any]:
+    sizes, p = PolyphaseSizes.of(matrix, lanes), matrix.q
+    run = sizes.steps * channels
+    idle = channels if lanes == 1 else 0
+    padding = -matrix.columns % (p - 1) * channels // lanes
+    pause = padding + idle + (p - 1) * run
+    if lanes == 1:
+        filter_clocks = run + 3
+    else:
+        tree = (lanes - 1).bit_length() + (1 if sizes.steps > 1 else 0)
+        filter_clocks = max(tree, sizes.turns + 1)
+    row_clocks = 1 if sizes.has_ring else sizes.groups + 4
+    return {
+        "latency": pause + filter_clocks + row_clocks + 4,
+        "startup": p * run,
+        "frame_pause": pause,
+        "block": sizes.transfers * channels,
+        "block_pause": idle,
+    }
+
+
 def _serial(matrix: Matrix, channels: int, lanes: int) -> dict[str, Any]:
     steps, sweep = serial_steps(matrix), matrix.rows * channels
     pauses = {"sample_pause": steps, "frame_pause": steps + 1 + sweep}
@@ -127,23 +164,32 @@ ARCHITECTURES = {
         families=(CodeMatrix, CyclicDevore),
         rule=_ring,
         max_rows=1024,
-        buffered=False,
+        buffered=lambda pipeline: False,
         has_channels=False,
     ),
     "walsh": Architecture(families=(CodeMatrix,), rule=_walsh, has_lanes=True),
     "banked": Architecture(families=(GraphMatrix,), rule=_banked, max_rows=4096),
+    "polyphase": Architecture(
+        families=(CyclicDevore,),
+        rule=_polyphase,
+        max_rows=4096,
+        max_degree=2,
+        buffered=lambda pipeline: not PolyphaseSizes.of(pipeline.matrix, pipeline.lanes).has_ring,
+        has_lanes=True,
+        last_resort=True,
+    ),
     "serial": Architecture(families=(CodeMatrix, GraphMatrix, TableMatrix), rule=_serial),
 }
 
 
-def adaptive_buffer(arch: str, timing: Timing) -> int:
+def adaptive_buffer(pipeline: Pipeline, arch: str, timing: Timing) -> int:
     """Return the size of the adaptive stage's buffer, in words.
 
     It holds one channel's words, and the few that arrive while their shift is being found. An
     engine that is not buffered cannot wait for room, so then it holds every frame in flight.
     """
     in_flight = timing.depth * timing.channels * timing.rows
-    ahead = timing.rows + ADAPTIVE_CLOCKS if ARCHITECTURES[arch].buffered else in_flight
+    ahead = timing.rows + ADAPTIVE_CLOCKS if ARCHITECTURES[arch].buffered(pipeline) else in_flight
     return max(2, power_of_two(min(ahead, in_flight)))
 
 

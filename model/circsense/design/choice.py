@@ -59,6 +59,7 @@ def choose(pipeline: Pipeline, wanted: str, target: str | None = None) -> str:
     if wanted != "auto" and wanted not in offered:
         raise InputError(f"--arch {wanted} {_fault(wanted, pipeline)}; use {' or '.join(offered)}")
     names = _keeping_up(pipeline, offered, list(offered) if wanted == "auto" else [wanted])
+    names = [name for name in names if not ARCHITECTURES[name].last_resort] or names
     if target is not None:
         nearest = min(names, key=lambda name: estimate(pipeline, name, target).share)
         names = fitting(pipeline, names, target) or [nearest]
@@ -85,13 +86,34 @@ def warn_of_choice(pipeline: Pipeline, arch: str, target: str | None) -> None:
         )
 
 
+def polyphase_hint(pipeline: Pipeline, arch: str, target: str | None) -> str | None:
+    """Describe the `polyphase` core, if it would be much better than `arch`.
+
+    `auto` passes over it to keep its earlier choices, so the user has to be told. It is much better
+    if it has under half the LUTs, or if `target` forced a core of under half its rate.
+    """
+    offered, period, part = timings(pipeline), pipeline.sample_period, target or "ecp5-25k"
+    if arch == "polyphase" or "polyphase" not in offered:
+        return None
+    timing = offered["polyphase"]
+    size, chosen = estimate(pipeline, "polyphase", part), estimate(pipeline, arch, part)
+    if size.share > 1 or (period is not None and _least_period(timing) > period):
+        return None
+    smaller = 2 * size.luts < chosen.luts
+    faster = timing.samples_per_clock > 2 * offered[arch].samples_per_clock
+    if not (smaller or (faster and target is not None and period is None)):
+        return None
+    return (
+        f"--arch polyphase is {'smaller' if smaller else 'faster'}: {timing.rate}, in {size} on "
+        f"{part} ({arch} takes about {chosen.luts} LUTs)"
+    )
+
+
 def _fault(name: str, pipeline: Pipeline) -> str | None:
     """Say why the architecture `name` cannot be used, or return None if it can."""
-    architecture, matrix = ARCHITECTURES[name], pipeline.matrix
-    if not isinstance(matrix, architecture.families):
-        return f"does not suit {matrix.family}"
-    if matrix.rows > architecture.max_rows:
-        return f"has a limit of {architecture.max_rows} rows, and this has {matrix.rows}"
+    architecture = ARCHITECTURES[name]
+    if mismatch := architecture.mismatch(pipeline.matrix):
+        return mismatch
     if pipeline.channels > 1 and not architecture.has_channels:
         return "has one channel only"
     if pipeline.lanes > 1 and not architecture.has_lanes:

@@ -10,6 +10,7 @@ from ..common.wording import counted
 from .architectures import ARCHITECTURES
 from .memories import mapped, memories
 from .pipeline import Pipeline
+from .polyphase import PolyphaseSizes
 from .timing import Timing
 
 
@@ -43,6 +44,9 @@ _PRICES = {
     "bank bit": (3.2, 3.5, 1.1),
     "adder bit": (1, 1, 0.7),
     "column bit": (0.7, 0.5, 0.8),
+    # `polyphase` is plain enough to be counted cell by cell.
+    "logic bit": (1, 1.1, 0),
+    "register bit": (0, 0, 1),
 }
 
 
@@ -74,6 +78,8 @@ def rough_size(matrix: Any, arch: str) -> int:
         return int(150 + 75 * matrix.m)
     if arch == "banked":
         return int(150 * matrix.q)
+    if arch == "polyphase":
+        return int(200 + 22 * matrix.q)
     return int(80 + 45 * matrix.rows) if arch == "ring" else 250
 
 
@@ -122,6 +128,8 @@ def _stage_logic(pipeline: Pipeline, timing: Timing) -> dict[str, float]:
 def _engine_logic(pipeline: Pipeline, arch: str) -> dict[str, float]:
     matrix: Any = pipeline.matrix
     sample, total, lanes = pipeline.sample_bits, pipeline.sum_bits, pipeline.lanes
+    if arch == "polyphase":
+        return _polyphase_logic(PolyphaseSizes.of(matrix, lanes), sample, total)
     things: dict[str, float] = {}
     if arch == "ring":
         things["ring bit"] = (matrix.rows + 3) * total
@@ -139,3 +147,27 @@ def _engine_logic(pipeline: Pipeline, arch: str) -> dict[str, float]:
     elif hasattr(matrix, "q"):
         things["column bit"] = matrix.q * matrix.q.bit_length()
     return things
+
+
+def _polyphase_logic(sizes: PolyphaseSizes, sample: int, total: int) -> dict[str, float]:
+    """Count the bits of the adders, multiplexers and registers in the filter and the row sums."""
+    p, squares, index = sizes.p, sizes.p // 2 + 1, sizes.p.bit_length()
+    run_sum = sample + (p - 2).bit_length()  # the width of a W
+    logic, registers = 8.0 * index, (sizes.lanes * sample + 8.0 * index)  # the sequencer
+    if sizes.lanes == 1:
+        logic += squares * (run_sum + 2 * index)
+        registers += squares * (run_sum + sample + index)
+    else:
+        tree = (sizes.lanes - 1) * (sample + 2) + (2 * run_sum if sizes.steps > 1 else 0)
+        links = sizes.chains * (p - 1) * (run_sum - 1.5)
+        run = (p - 1) * sample
+        logic += tree + links + (run if sizes.turns > 1 else 0)
+        registers += tree + links * sizes.turns + 2 * run
+    if sizes.has_ring:
+        logic += 2 * p * total
+        registers += 2 * p * p * total
+    else:
+        read_out = total if sizes.banks > 1 else 0
+        logic += sizes.banks * (2 * total + 0.75 * (squares * run_sum + read_out)) + 8 * index
+        registers += squares * run_sum + 2 * sizes.banks * (run_sum + total) + 12 * index
+    return {"logic bit": logic, "register bit": registers}

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from ..matrices.table import TableMatrix
 from .architectures import adaptive_buffer, serial_words
 from .pipeline import Pipeline
+from .polyphase import PolyphaseSizes
 from .timing import Timing
 from .words import index_bits, power_of_two
 
@@ -79,13 +80,13 @@ def memories(pipeline: Pipeline, arch: str, timing: Timing) -> Iterator[MemorySh
     if timing.fifo:
         yield MemoryShape(power_of_two(timing.fifo), pipeline.input_bits * pipeline.lanes)
     if pipeline.adaptive:
-        yield MemoryShape(adaptive_buffer(arch, timing), pipeline.sum_bits)
+        yield MemoryShape(adaptive_buffer(pipeline, arch, timing), pipeline.sum_bits)
         yield MemoryShape(channels // across * 2 * timing.depth, across * pipeline.input_bits)
         if channels > across:
             yield MemoryShape(channels, pipeline.input_bits)
     if arch != "ring":
-        engine = {"walsh": _walsh, "banked": _banked, "serial": _serial}[arch]
-        yield from engine(pipeline, pipeline.matrix, timing.depth)
+        engines = {"walsh": _walsh, "banked": _banked, "polyphase": _polyphase, "serial": _serial}
+        yield from engines[arch](pipeline, pipeline.matrix, timing.depth)
 
 
 def _serial(pipeline: Pipeline, matrix: Any, slots: int) -> Iterator[MemoryShape]:
@@ -100,6 +101,17 @@ def _banked(pipeline: Pipeline, matrix: Any, slots: int) -> Iterator[MemoryShape
     words = ((pipeline.channels - 1) << index_bits(matrix.q)) + matrix.q
     yield MemoryShape(words, pipeline.sum_bits, copies=matrix.q)
     yield MemoryShape(words * slots, pipeline.sum_bits * matrix.q)
+
+
+def _polyphase(pipeline: Pipeline, matrix: Any, slots: int) -> Iterator[MemoryShape]:
+    sizes, channels = PolyphaseSizes.of(matrix, pipeline.lanes), pipeline.channels
+    if pipeline.lanes == 1:
+        history = channels << index_bits(sizes.transfers) + sizes.p.bit_length()
+        yield MemoryShape(history, pipeline.sample_bits, copies=sizes.p // 2 + 1)
+    if not sizes.has_ring:
+        rows = sizes.groups * sizes.p
+        words = ((channels - 1) << index_bits(rows)) + rows
+        yield from (MemoryShape(words * n, pipeline.sum_bits * sizes.banks) for n in (1, slots))
 
 
 def _walsh(pipeline: Pipeline, matrix: Any, slots: int) -> Iterator[MemoryShape]:

@@ -6,6 +6,7 @@ from circsense import Design
 
 from .banked import Banked
 from .base import Engine
+from .polyphase import Polyphase
 from .ring import Ring
 from .serial import Serial
 from .walsh import Walsh
@@ -15,9 +16,12 @@ ENGINES: dict[str, type[Engine]] = {
     "ring": Ring,
     "walsh": Walsh,
     "banked": Banked,
+    "polyphase": Polyphase,
     "serial": Serial,
 }
 
 
 def make_engine(design: Design, sample_shape: Shape) -> Engine:
-    return (WalshLanes if design.lanes > 1 else ENGINES[design.arch])(design, sample_shape)
+    if design.arch == "walsh" and design.lanes > 1:
+        return WalshLanes(design, sample_shape)
+    return ENGINES[design.arch](design, sample_shape)

@@ -30,9 +30,12 @@ class Engine(Component):
 
     Attributes:
         delay: the clocks from a frame's last transfer to its first read. It is at least 2.
+        needs_held_samples: if False, `samples` holds for only one clock. The input register then
+            needs no enable, which takes a large load off the handshake.
     """
 
     delay: int
+    needs_held_samples = True
 
     def __init__(self, design: Design, sample_shape: Shape) -> None:
         self.design = design

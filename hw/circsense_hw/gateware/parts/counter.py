@@ -7,7 +7,7 @@ from circsense.design.words import index_bits
 
 
 class Counter(Component):
-    """Counts modulo `length`, from `start` after a reset.
+    """Counts up to `length` − 1, and then goes back to `restart`. A reset sets it to `start`.
 
     Members:
         step: count on this clock.
@@ -15,8 +15,9 @@ class Counter(Component):
         last: `value` is `length` − 1. It is a register, so it adds nothing to a critical path.
     """
 
-    def __init__(self, length: int, *, start: int = 0) -> None:
-        self._length = length
+    def __init__(self, length: int, *, start: int = 0, restart: int = 0) -> None:
+        assert restart < max(length - 1, 1), "`last` cannot be high on two steps in a row"
+        self._length, self._restart = length, restart
         super().__init__(
             {
                 "step": In(1),
@@ -28,8 +29,8 @@ class Counter(Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         following = self.value + 1
-        if self._length != 1 << len(self.value):
-            following = Mux(self.last, 0, following)
+        if self._restart or self._length != 1 << len(self.value):
+            following = Mux(self.last, self._restart, following)
         # `last` must rise after the value length − 2. No smaller value has all the ones of that
         # number, so it is enough to test those bits.
         ones = max(self._length - 2, 0)

@@ -53,7 +53,7 @@ class ShiftFinder(Component):
         m.d.comb += readout.ended.eq(self.ended)
 
         # If the buffer can fill up, the counts get one more bit, which tells full from empty.
-        size = adaptive_buffer(design.arch, timing)
+        size = adaptive_buffer(design.pipeline, design.arch, timing)
         can_fill = size < timing.depth * timing.channels * timing.rows
         modulus = 2 * size if can_fill else size
         copied = counter(m, "copied", modulus, copy.read).value

@@ -9,9 +9,16 @@ from circsense.algebra.lfsr import SCRAMBLE_POLYNOMIAL, SCRAMBLE_SEED, degree
 
 from ..parts.counter import Counter
 from ..parts.lfsr import forward
-from ..parts.logic import add_with_carry, extended, held, named, selected
+from ..parts.logic import add_with_carry, delayed, extended, held, named, selected
 from ..parts.ram import Results, ram
 from .flow import fetching, taking
+
+
+def sample_shape(design: Design) -> Shape:
+    """Return the shape of a sample as it reaches the engine."""
+    if design.pipeline.sample_bits > design.input_bits:
+        return signed(design.pipeline.sample_bits)
+    return Shape(design.input_bits, design.input_signed)
 
 
 class Intake(Component):
@@ -22,15 +29,14 @@ class Intake(Component):
     Members:
         intake, fetch: from `Flow`.
         i: the samples on offer, one for each lane.
-        o: the samples that were taken last. A level or scrambling widens them by a bit.
+        o: the samples that were taken on the clock before. With `hold`, they stay until more are
+            taken. A level or scrambling widens them by a bit.
         level: the level of the word that was read, timed like an engine's `word`.
     """
 
-    def __init__(self, design: Design) -> None:
-        self._design = design
+    def __init__(self, design: Design, *, hold: bool) -> None:
+        self._design, self._hold, self.shape = design, hold, sample_shape(design)
         shape = Shape(design.input_bits, design.input_signed)
-        wider = design.pipeline.sample_bits > design.input_bits
-        self.shape = signed(shape.width + 1) if wider else shape
         super().__init__(
             {
                 "intake": In(taking(design.timing)),
@@ -57,7 +63,10 @@ class Intake(Component):
                 sample = sample + negative.as_signed()
             if design.matrix.scramble:
                 sample = sample ^ negative.replicate(len(sample))
-            register = held(m, sample[:width], self.intake.take, f"sample{lane}")
+            if self._hold:
+                register = held(m, sample[:width], self.intake.take, f"sample{lane}")
+            else:
+                register = delayed(m, sample[:width], f"sample{lane}")
             m.d.comb += self.o[lane].eq(register)
         return m
 
