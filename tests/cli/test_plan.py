@@ -102,3 +102,11 @@ def test_no_baseline_is_called_the_winner_on_tones(cli):
     np.savetxt("tone.csv", np.round(900 * np.sin(1.1 * np.arange(256))), "%d")
     ran = cli("plan --input tone.csv --ratio 6 --columns 256 --max-rows 16 --basis tones")
     assert ran.out.startswith("#") and "wins" not in ran.out and "requantise" in ran.out
+
+
+def test_a_first_candidate_that_is_too_large_for_the_part_is_said_to_be(cli):
+    ran = cli("plan --columns 512 --max-rows 63 --channels 32")
+    assert re.search(
+        r"estimated for the ice40-hx8k.*The first is too large for that part", ran.out, re.S
+    )
+    assert "too large" not in cli("plan --columns 64 --max-rows 15").out

@@ -103,7 +103,8 @@ def test_a_prior_is_learned_from_the_columns_of_a_file_and_used(cli):
 
 def test_a_fault_late_in_the_file_leaves_neither_output(cli):
     Path("y.csv").write_text(Path("y.csv").read_text() + "1,2\n")
-    assert cli("recover core y.csv -o x.csv --plot x.png").status == 2
+    ran = cli("recover core y.csv -o x.csv --plot x.png")
+    assert ran.status == 2 and "line 4: it has 2 cells" in ran.err
     assert sorted(path.name for path in Path().iterdir()) == ["core", "y.csv"]
 
 

@@ -70,14 +70,15 @@ def test_stored_text_stays_text_and_a_damaged_result_is_passed_over(cli, page):
 def test_a_later_pass_does_not_erase_a_failure(cli, page, monkeypatch):
     with monkeypatch.context() as patch:
         plant(patch, no_tlast)
-        assert cli("check core --sim amaranth").status == 1
+        assert "m_axis_tlast" in cli("check core --sim amaranth").out
     assert cli("check core --sim amaranth").status == 0
     assert re.findall("PASS|FAIL", page()) == ["FAIL", "PASS"]
 
 
 def test_the_users_own_report_is_not_overwritten(cli, page):
     Path("core/report.html").write_text("mine")
-    assert cli("report core").status == 2
+    ran = cli("report core")
+    assert ran.status == 2 and "was not written by circsense" in ran.err
     assert Path("core/report.html").read_text() == "mine"
 
 

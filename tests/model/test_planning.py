@@ -118,6 +118,12 @@ def test_i_and_q_are_tried_with_bands_as_well_as_tones(ratio):
         assert best.prdn == pytest.approx(prdn(frames, found))
 
 
+def test_a_radio_file_is_taken_as_i_and_q(tmp_path):
+    np.round(carriers(512, [0.21, -0.33])).view(float).astype("<i2").tofile(tmp_path / "x.cs16")
+    best = plan(256, ratio=5, signal=tmp_path / "x.cs16", pool=2, max_rows=63, sparsity=3)[0]
+    assert "--channels 2" in best.command and "--basis bands --iq" in best.recover_command
+
+
 def test_saying_that_two_smooth_channels_are_i_and_q_costs_nothing():
     signal = np.column_stack([heartbeats(512, seed) for seed in (0, 1)])
     keywords = {"ratio": 4, "signal": signal, "max_rows": 63, "sparsity": 3}

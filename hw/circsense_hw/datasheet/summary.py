@@ -94,12 +94,11 @@ def _rate(design: Design, clock_mhz: float) -> Item:
 
 
 def _link(link: PacketLink) -> Item:
-    flow = f"{with_prefix(link.bytes_per_second, 'B/s')} of packets at that rate"
-    if link.usual_baud:
-        detail = f"{flow}; a UART at {link.usual_baud} baud carries them"
-    else:
-        detail = f"{flow}, which is more than a usual UART carries"
-    return Item("Link", f"{math.ceil(link.baud):,} baud", detail)
+    flow, baud = with_prefix(link.bytes_per_second, "B/s"), f"{math.ceil(link.baud):,} baud"
+    if link.usual_baud is None:
+        return Item("Link", flow, f"of packets at that rate: {baud}, too fast for a usual UART")
+    detail = f"{flow} of packets at that rate; a UART at {link.usual_baud} baud carries them"
+    return Item("Link", baud, detail)
 
 
 def _size(size: Size, clock_mhz: float) -> Item:

@@ -14,7 +14,7 @@ from circsense.common.arrays import Array, Words
 from circsense.common.paths import is_standard_stream
 from circsense.files.signals import read_named_frames
 from circsense.planning.baselines import baseline_errors
-from circsense.planning.samples import Segment
+from circsense.planning.samples import Segment, is_iq_file
 from circsense.planning.trial import best_options, decoding_choices
 from circsense.recovery.diagnostics import FrameStatistics
 from circsense.recovery.options import Options
@@ -76,6 +76,8 @@ def try_signal(
             f"--input is limited to matrices of {_MAX_ENTRIES} entries; leave it out, and run "
             "`sample` and `recover --plot`"
         )
+    if design.channels == 2 and is_iq_file(path) and not {"basis", "prior"} & set(decoding):
+        decoding = {**decoding, "iq": True}
     choices = decoding_choices(**{"basis": None, "prior": None, **decoding})
     for options in choices:
         options.require_channels(design)
@@ -119,19 +121,18 @@ def _channel_names(names: list[str], channels: int) -> list[str]:
 
 
 def _best(design: Design, choices: list[Options], frames: Words, shown: int) -> Options:
-    """Choose the options with the least true error on the liveliest shown frame of channel 0."""
-    liveliest = int(frames[:shown, 0].std(axis=1).argmax())
-    frame, columns = frames[liveliest, 0], design.matrix.columns
-    spiky = np.median(np.abs(frame - np.median(frame))) <= _SPIKY * frame.std()
-    # ℓ1 would take long to fail on a frame that is not made of spikes.
+    """Choose the options with the least true error on the first `shown` frames of channel 0."""
+    liveliest = frames[frames[:shown, 0].std(axis=1).argmax(), 0]
+    spiky = np.median(np.abs(liveliest - np.median(liveliest))) <= _SPIKY * liveliest.std()
+    # ℓ1 would take long to fail on frames that are not made of spikes.
     likely = [options for options in choices if spiky or options.basis != "identity"]
     usable = [options for options in likely if _can_decode(options, design)]
     if not usable:
         return choices[-1]
     signal = frames.swapaxes(1, 2).reshape(-1, design.channels)
-    channels = range(2 if any(options.iq for options in usable) else 1)
-    segment = Segment(channels, liveliest * columns, columns)
-    return best_options(design, usable, signal, [segment])[0]
+    channels, columns = range(2 if any(o.iq for o in usable) else 1), design.matrix.columns
+    chosen = [Segment(channels, k * columns, columns) for k in range(len(frames[:shown]))]
+    return best_options(design, usable, signal, chosen)[0]
 
 
 def _can_decode(options: Options, design: Design) -> bool:

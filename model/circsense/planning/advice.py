@@ -11,7 +11,7 @@ _UNCONSTRAINED: dict[str, Any] = {"target": None, "sample_period": None, "lanes"
 _FIXES = {
     "target": "none should fit --target {}: use a larger part, fewer channels or fewer --max-rows",
     "sample_period": "none keeps up with --sample-period {}: allow more clocks, or use --lanes",
-    "lanes": "none has --lanes {}: lanes need at least that many times more columns than rows",
+    "lanes": "none has --lanes {}: it needs walsh or polyphase, and that many columns for each row",
 }
 
 

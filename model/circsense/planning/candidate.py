@@ -14,7 +14,6 @@ from ..matrices.table import TableMatrix
 from .front_end import FrontEnd
 from .specs import merit_of
 
-DEFAULT_PART = "ice40-hx8k"
 _MAX_EXACT_WIDTH_WORK = 1 << 21
 
 
@@ -99,12 +98,11 @@ def describe(
     arch = default = choose(pipeline, "auto", front.target) if rates else MODEL_ONLY
     flags = []
     if word_bits is not None:
-        arch = front.smaller_arch(pipeline, rates, default)
+        arch = front.smaller_arch(pipeline, rates, default) if rates else default
         flags = [f"--output-bits {word_bits} --adaptive --packets"]
         if arch != default:
             flags.append(f"--arch {arch}")
-    part = front.target or DEFAULT_PART
-    size = estimate(pipeline, arch, part) if rates else None
+    size = estimate(pipeline, arch, front.part) if rates else None
     return Candidate(
         matrix=phi.spec,
         rows=phi.rows,
@@ -123,7 +121,7 @@ def describe(
         architectures=rates,
         luts=size.luts if size else None,
         rams=size.brams if size else None,
-        part=part if size else None,
+        part=front.part if size else None,
         given=given,
         command=front.command(phi, *flags),
     )

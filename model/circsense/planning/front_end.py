@@ -1,11 +1,10 @@
 """The ADC and the part that every candidate must suit."""
 
 import shlex
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
 
 from ..common.errors import InputError, require_choice, require_flag, require_range
-from ..common.limits import MAX_CHANNELS, MAX_INPUT_BITS, MAX_SAMPLE_PERIOD
+from ..common.limits import MAX_CHANNELS, MAX_FIELD, MAX_INPUT_BITS, MAX_SAMPLE_PERIOD
 from ..common.wording import listed
 from ..design.choice import choose, fitting, timings
 from ..design.estimates import PARTS, estimate
@@ -14,6 +13,8 @@ from ..design.pipeline import Pipeline
 from ..matrices import Matrix
 
 DEFAULT_BITS = 12
+_DEFAULT_PART = "ice40-hx8k"
+_SAME_RATE = 0.75  # a core with this share of another's rate is about as fast
 _SMALLEST_PART = min(part.luts for part in PARTS.values())
 
 
@@ -32,8 +33,10 @@ class FrontEnd:
         require_range("--input-bits", self.input_bits, 1, MAX_INPUT_BITS)
         require_flag("input_signed", self.input_signed)
         require_range("--channels", self.channels, 1, MAX_CHANNELS)
+        require_range("--lanes", self.lanes, 1, MAX_FIELD)
+        # With several channels only `walsh` has lanes. With one, `polyphase` adds other counts.
         buildable = [lanes for lanes in LANES if lanes == 1 or lanes % self.channels == 0]
-        if require_range("--lanes", self.lanes, 1, LANES[-1]) not in buildable:
+        if self.channels > 1 and self.lanes not in buildable:
             raise InputError(
                 f"--lanes {self.lanes} cannot be built with --channels {self.channels}; "
                 f"use --lanes {listed(buildable)}"
@@ -44,8 +47,9 @@ class FrontEnd:
             require_choice("target", self.target, PARTS)
 
     @property
-    def keywords(self) -> dict[str, Any]:
-        return asdict(self)
+    def part(self) -> str:
+        """The part for which sizes are estimated."""
+        return self.target or _DEFAULT_PART
 
     @property
     def constraints(self) -> list[str]:
@@ -68,11 +72,16 @@ class FrontEnd:
         return {name: t.samples_per_clock for name, t in offered if self._suits(pipeline, name)}
 
     def smaller_arch(self, pipeline: Pipeline, rates: dict[str, float], default: str) -> str:
-        """Return `default`, unless it is too large for the smallest part and another is not.
+        """Return the architecture to recommend: `default`, unless another is plainly better.
 
-        With many rows the default is a huge `ring`. A user who names no part and no rate would not
-        want that, so the fastest architecture that is small enough is taken instead.
+        `generate` never defaults to `polyphase` where another can be built, though it is often far
+        smaller. And with many rows the default is a huge `ring`, which a user who names no part and
+        no rate would not want, so the fastest architecture that is small enough is taken instead.
         """
+        sizes = {arch: estimate(pipeline, arch, self.part) for arch in rates}
+        smaller = "polyphase" in rates and sizes["polyphase"].share < sizes[default].share
+        if smaller and (self.sample_period or rates["polyphase"] >= _SAME_RATE * rates[default]):
+            return "polyphase"
         small = [a for a in rates if estimate(pipeline, a, "ecp5-25k").luts <= _SMALLEST_PART]
         if self.target or self.sample_period or default in small:
             return default

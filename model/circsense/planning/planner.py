@@ -13,7 +13,7 @@ from .candidate import Candidate
 from .front_end import DEFAULT_BITS, FrontEnd
 from .ratio_search import best_for_ratio
 from .request import MAX_PLANNED_COLUMNS, PlanRequest, given_matrix, require_columns, require_ratio
-from .samples import load_signal, needed_bits
+from .samples import is_iq_file, load_signal, needed_bits
 from .shortlist import shortlist
 from .trial import decoding_choices
 
@@ -70,6 +70,8 @@ def plan(
     >>> plan(512, max_rows=63)[0].matrix
     'kasami:m=6'
     """
+    if ratio is not None and basis is prior is channel is None and channels in (None, 2):
+        iq = iq or is_iq_file(signal)
     choices = decoding_choices(
         basis, prior, noise=noise, iq=iq, pool=pool, otherwise=None if ratio or iq else "identity"
     )

@@ -3,6 +3,7 @@
 import warnings
 from dataclasses import dataclass
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from ..common.limits import MAX_INPUT_BITS
 from ..common.wording import counted
 from ..design.words import signed_bits, value_range
 from ..files import read_signal
+from ..files.formats.recordings.radio import RADIO_TYPES
 from .front_end import DEFAULT_BITS
 
 
@@ -36,6 +38,11 @@ class Segment:
 def cut(signal: Array, chosen: list[Segment]) -> Array:
     """Return the samples of the chosen segments, with a row for each channel of each."""
     return np.vstack([segment.of(signal) for segment in chosen])
+
+
+def is_iq_file(signal: object) -> bool:
+    """Tell whether the signal is a file whose extension says that it holds I and Q."""
+    return isinstance(signal, str | PathLike) and Path(signal).suffix.lower() in RADIO_TYPES
 
 
 def load_signal(signal: object, channels: int, **reading: Any) -> Words | None:
