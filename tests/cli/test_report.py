@@ -108,6 +108,13 @@ def test_the_block_diagram_has_the_stages_of_this_core(cli, page):
     assert stages() == ["FIFO", "Level", "Scramble", "Engine", "Narrow", "Packets"]
 
 
+def test_a_polyphase_core_with_lanes_has_its_own_engine_and_rate(cli, page):
+    cli("generate cyclic-devore:p=5,r=2 -o core --lanes 4 --sample-period 10 --output-bits 8")
+    html = page()
+    assert re.search(r"Engine: polyphase.*two-stage filter.*4 lanes", html)
+    assert re.search(r">20 MS/s<.*a transfer every 10 clocks", html)
+
+
 def test_only_a_proof_that_names_its_file_counts_as_one(page):
     stored = StoredDesign.load("core")
     checks = {"formal-a": {"file": "core/sampler.v"}, "formal-b": {}, "icarus": {"file": "v"}}

@@ -170,3 +170,17 @@ def test_a_ratio_does_not_propose_a_huge_ring():
     candidate = describe(phi, FrontEnd(), word_bits=7)
     assert candidate.arch == "walsh" and "--arch walsh" in candidate.command
     assert "--arch" not in describe(matrix("pn:m=7,rows=32"), FrontEnd(), word_bits=7).command
+
+
+def test_a_number_of_lanes_that_only_polyphase_has_is_planned():
+    (only,) = plan(294, lanes=3, max_rows=49)
+    assert (only.matrix, only.arch) == ("cyclic-devore:p=7,r=2", "polyphase")
+    assert design_of(only, lanes=3).arch == "polyphase"
+
+
+def test_a_ratio_recommends_polyphase_where_it_is_smaller_than_the_default():
+    phi = matrix("cyclic-devore:p=13,r=2", 1024, scramble=True)
+    default = Design(phi, output_bits=8, adaptive=True, packets=True)
+    candidate = describe(phi, FrontEnd(), word_bits=8)
+    assert candidate.arch == "polyphase" and "--arch polyphase" in candidate.command
+    assert candidate.rams < estimate(default.pipeline, default.arch, candidate.part).brams

@@ -11,7 +11,8 @@ _UNCONSTRAINED: dict[str, Any] = {"target": None, "sample_period": None, "lanes"
 _FIXES = {
     "target": "none should fit --target {}: use a larger part, fewer channels or fewer --max-rows",
     "sample_period": "none keeps up with --sample-period {}: allow more clocks, or use --lanes",
-    "lanes": "none has --lanes {}: it needs walsh or polyphase, and that many columns for each row",
+    "lanes": "none has --lanes {}: walsh has 2, 4, 8 or 16 and polyphase a divisor of p − 1, and "
+    "the columns must be a multiple of the lanes, and at least that many times the rows",
 }
 
 
