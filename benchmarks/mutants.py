@@ -43,6 +43,8 @@ CORES = [
     ("lanes", "walsh", "gold:m=3", 32, False, {"lanes": 4, "channels": 2}),
     ("FIFO", "banked", DEVORE, None, False, {"sample_period": 2}),
     ("FIFO", "serial", TERNARY, None, True, {"sample_period": 5}),
+    ("polyphase", "polyphase", DEVORE, 11, True, {}),
+    ("polyphase", "polyphase", "cyclic-devore:p=5,r=2", 54, False, {"lanes": 2}),
 ]
 LOAD = "read_verilog core.v; prep -flatten -top sampler; opt -full -nodffe -nosdff -keepdc"
 

@@ -1,6 +1,7 @@
 """Does `check` find a single fault in a core? Mutation testing with Yosys's `mutate`.
 
-Run `python benchmarks/mutation.py [FAULTS [SEED]]` with Icarus and berkeley-abc installed.
+It needs Icarus and berkeley-abc.
+
 Each fault ties one bit of one cell to 0 or 1, or inverts it, always or under another bit. One that
 survives the stimulus of `check` goes to ABC's model checker, which proves that no input can show it
 at the ports, or finds one that does. One that changes a word goes to the prover, under the same
@@ -11,6 +12,7 @@ first gets the stream proof of `check --formal`. The baseline is the usual test:
 after a reset, with no stalls.
 """
 
+import argparse
 import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
@@ -39,7 +41,7 @@ def survivor(design, good, mutant, folder):
 
 
 def tally(index, total, seed):
-    """The counts for one core's share of the faults."""
+    """Plant one core's share of the `total` faults, and count the verdicts."""
     design, vectors, usual = core(index)
     good, *faulty = mutants(design, len(range(index, total, len(CORES))), seed)
     counts, visible = Counter(), None
@@ -64,14 +66,22 @@ def tally(index, total, seed):
     return counts
 
 
-def main(total=1000, seed=1):
-    with ProcessPoolExecutor(2) as pool:
+def main():
+    names = list(dict.fromkeys(name for name, *_ in CORES))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("faults", nargs="?", type=int, default=1110, help="shared by all cores")
+    parser.add_argument("seed", nargs="?", type=int, default=1)
+    parser.add_argument("--only", nargs="+", choices=names, default=names, help="rows of the table")
+    parser.add_argument("--jobs", type=int, default=2, help="processes (default: 2)")
+    args = parser.parse_args()
+    chosen = [index for index, (name, *_) in enumerate(CORES) if name in args.only]
+    with ProcessPoolExecutor(args.jobs) as pool:
         # The last cores take longest, so they start first.
-        order = range(len(CORES))[::-1]
-        tallies = list(pool.map(partial(tally, total=total, seed=seed), order))[::-1]
-    groups = {name: Counter() for name, *_ in CORES}
-    for (name, *_), counts in zip(CORES, tallies, strict=True):
-        groups[name] += counts
+        work = partial(tally, total=args.faults, seed=args.seed)
+        tallies = list(pool.map(work, chosen[::-1]))[::-1]
+    groups = {name: Counter() for name in names if name in args.only}
+    for index, counts in zip(chosen, tallies, strict=True):
+        groups[CORES[index][0]] += counts
     groups["all"] = overall = sum(tallies, Counter())
     print(f"| Cores | {' | '.join(COLUMNS)} |\n| --- |{' --: |' * len(COLUMNS)}")
     for name, counts in groups.items():
@@ -80,4 +90,4 @@ def main(total=1000, seed=1):
 
 
 if __name__ == "__main__":
-    sys.exit(main(*map(int, sys.argv[1:])))
+    sys.exit(main())
