@@ -1,5 +1,6 @@
 """`circsense sample`."""
 
+import resource
 from pathlib import Path
 
 import numpy as np
@@ -69,6 +70,48 @@ def test_no_input_is_overwritten(capsys, output):
     assert main(["sample", "core", "x.csv", "-o", output]) == 2
     assert "is an input" in capsys.readouterr().err
     assert Path(output).read_bytes() == before
+
+
+@pytest.mark.parametrize("output", ["own.bin", "link.bin"])
+@pytest.mark.parametrize("header", ["own.hea", "whole.hea"])
+def test_no_file_that_a_wfdb_header_names_is_overwritten(capsys, header, output):
+    make_core(packets=True)
+    SIGNAL.astype("<i2").tofile("own.bin")
+    Path("link.bin").symlink_to("own.bin")
+    Path("own.hea").write_text("# a note\nown 1 360 40\nown.bin 16 200 12 0 0 0 0 ECG\n")
+    Path("whole.hea").write_text("whole/2 1 360 80\nown 40\nown 40\n")
+    assert main(["sample", "core", header, "-o", output]) == 2
+    assert f"{output} is an input" in capsys.readouterr().err
+    assert np.array_equal(np.fromfile("own.bin", "<i2"), SIGNAL)
+
+
+def test_standard_input_and_output_work_and_a_redirected_file_is_safe(capsys, monkeypatch):
+    with Path("x.csv").open() as redirected:
+        monkeypatch.setattr("sys.stdin", redirected)
+        assert main(["sample", "core", "-", "-o", "x.csv"]) == 2
+        assert "x.csv is an input" in capsys.readouterr().err
+        assert main(["sample", "core", "-", "-o", "-"]) == 0
+    out, err = capsys.readouterr()
+    assert np.array_equal(np.loadtxt(out.splitlines(), int, delimiter=","), EXACT)
+    assert "wrote 3 frames" in err and not Path("-").exists()
+
+
+@pytest.mark.parametrize(
+    ("signal", "output", "place"),
+    [("x.npz", "y.csv", "a temporary file in "), ("x.npy", "y.csv", "y.csv: ")],
+)
+def test_a_full_disk_is_reported_as_such_and_the_input_is_not_blamed(capsys, signal, output, place):
+    np.savez_compressed("x.npz", x=np.ones(30_000))
+    np.save("x.npy", np.ones(30_000))
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (8192, limits[1]))
+    try:
+        status = main(["sample", "core", signal, "-o", output])
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    err = capsys.readouterr().err
+    assert status == 2 and f"error: {place}" in err and "File too large" in err
+    assert "damaged" not in err and not Path(output).exists()
 
 
 @pytest.mark.parametrize(("signal", "message"), [("no.csv", "not exist"), ("core", "a folder")])

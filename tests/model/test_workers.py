@@ -28,6 +28,22 @@ def test_a_little_work_starts_no_process():
     assert set(workers.mapped(lambda _: os.getpid(), range(1000))) == {os.getpid()}
 
 
+def test_a_batch_is_finished_before_the_next_is_asked_for(monkeypatch):
+    monkeypatch.setattr(workers, "_START_SECONDS", 0)
+    results, seen_when_asked = [], []
+
+    def batches():
+        for batch in (range(40), [], range(40, 41), range(41, 60)):
+            seen_when_asked.append(len(results))
+            yield batch
+
+    for result in workers.mapped_batches(lambda k: (k, os.getpid()), batches(), 2):
+        results.append(result)
+    numbers, pids = zip(*results, strict=True)
+    assert seen_when_asked == [0, 40, 40, 41] and numbers == tuple(range(60))
+    assert pids[-1] != os.getpid()
+
+
 def test_an_endless_stream_is_read_only_a_little_ahead_and_stays_in_order(monkeypatch):
     monkeypatch.setattr(workers, "_START_SECONDS", 0)
     source = count()

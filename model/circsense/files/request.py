@@ -26,14 +26,14 @@ def chosen(channel: Channels) -> tuple[Channel, ...]:
     return tuple(one if isinstance(one, str) else int(one) for one in several)  # type: ignore[arg-type]
 
 
-def one_for_each(channel: Channels, count: int, *, designed: bool = True) -> tuple[Channel, ...]:
+def one_for_each(channel: Channels, count: int, *, designed: bool = True) -> None:
     """Check that the user chose either no column or one for each of `count` channels.
 
     `designed` says whether the count comes from a design or from --channels, for the error.
     """
     channels = chosen(channel)
     if len(channels) in (0, count):
-        return channels
+        return
     other = f", or {'generate the core with' if designed else 'give'} --channels {len(channels)}"
     wanted = f"the design has {counted(count, 'channel')}" if designed else f"--channels is {count}"
     raise InputError(

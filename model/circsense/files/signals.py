@@ -14,7 +14,7 @@ from ..design import Design
 from ..design.ports import separated
 from ..design.words import value_range
 from .formats.missing import POLICIES
-from .formats.source import BLOCK, ChannelCountError, Source
+from .formats.source import BLOCK, Channel, ChannelCountError, Source
 from .inputs import Input, open_input
 from .request import Channels, chosen, one_for_each, require_design
 from .scaling import samples
@@ -65,7 +65,9 @@ def _frames(
     baud: int | None = None,
 ) -> Iterator[Words]:
     length, count = require_design(design).matrix.columns, design.channels
-    picked, policy = one_for_each(channel, count), _require_policy(missing)
+    picked, policy = chosen(channel), _require_policy(missing)
+    if not _may_be_complex(path, picked, count):
+        one_for_each(channel, count)
     with _open_signal(path, baud) as opened:
         source = Source(
             input=opened,
@@ -108,9 +110,9 @@ def read_signal(
     """
     picked, policy = chosen(channel), _require_policy(missing)
     if channels is not None:
-        one_for_each(
-            channel, require_range("--channels", channels, 1, MAX_CHANNELS), designed=False
-        )
+        require_range("--channels", channels, 1, MAX_CHANNELS)
+        if not _may_be_complex(path, picked, channels):
+            one_for_each(channel, channels, designed=False)
     count = channels or len(picked) or 1
     with _open_signal(path, baud) as opened:
         source = Source(input=opened, channels=picked, count=count, dtype=dtype, missing=policy)
@@ -146,6 +148,11 @@ def _open_signal(path: Location | Input, baud: int | None) -> Iterator[Input]:
         yield opened
         if opened is not path and opened.ending and opened.broke_off:
             opened.warn(f"it ended {opened.ending.value}; using what had arrived")
+
+
+def _may_be_complex(path: object, picked: tuple[Channel, ...], count: int) -> bool:
+    """Tell whether one --channel may give both channels, by naming a complex variable."""
+    return (len(picked), count) == (1, 2) and str(path).lower().endswith((".mat", ".npz"))
 
 
 def _require_policy(missing: str | None) -> str | None:

@@ -212,3 +212,62 @@ def test_a_transfer_of_several_lanes_is_taken_apart(save, radix, channels):
     rows = [[int.from_bytes(lanes.astype("<i2"), "little")] for lanes in stream.reshape(-1, 4)]
     (frames,) = read_frames(save(ila({"s_axis_tdata": 64}, rows, radix)), design)
     assert np.array_equal(frames, stream.reshape(28, channels).T)
+
+
+@pytest.mark.parametrize(
+    ("data", "valid", "ready", "others"),
+    [
+        ("u0/s_axis_tdata", "u0/s_axis_tvalid", None, ["u0/m_axis_tvalid", "u0/m_axis_tready"]),
+        ("s_axis_tdata", "s_axis_tvalid", None, ["m_axis_tready"]),
+        ("adc/m_axis_tdata", "adc/m_axis_tvalid", None, ["fir/m_axis_tready"]),
+        ("s00_axis_tdata", "s00_axis_tvalid", None, ["s01_axis_tready"]),
+        ("a_tdata_1", "a_tvalid_1", None, ["a_tdata_2", "a_tvalid_2", "a_tready_2"]),
+        ("u0/s_axis_tdata", "u0/s_axis_tvalid", "s_axis_tready", ["m_axis_tready"]),
+        ("adc_M_AXIS_TDATA", "adc_M_AXIS_TVALID", "adc_M_AXIS_TREADY", ["fir_M_AXIS_TREADY"]),
+        ("tdata", "s_axis_tvalid", "s_axis_tready", ["m_axis_tready"]),
+        ("sink_payload_data", "sink_valid", "sink_ready", ["source_valid", "source_ready"]),
+        ("i__payload", "i__valid", "i__ready", ["o__payload__data", "o__valid", "o__ready"]),
+        ("io_in_bits", "io_in_valid", "io_in_ready", ["io_out_ready"]),
+        ("data_i", "valid_i", "ready_o", ["data_o", "valid_o", "ready_i"]),
+        ("adc_q", "adc_vld", None, ["dac_rdy"]),
+        ("data", "valid", "ready", []),
+    ],
+)
+@pytest.mark.parametrize("is_ila", [False, True])
+def test_a_stream_is_gated_by_its_own_ports_and_no_others(save, data, valid, ready, others, is_ila):
+    if data == "tdata":
+        others = [*others, "m_axis_tdata", "m_axis_tvalid"]
+    flags = [(0, 1), (1, 0), (1, 1)] if ready else [(0,), (1,)]
+    clocks = [[v if all(f) else 99, *f, *[0] * len(others)] for v in SAMPLES for f in flags]
+    names = [data, valid, *filter(None, [ready]), *others]
+    log = "".join(",".join(map(str, line)) + "\n" for line in [names, *clocks])
+    text = ila(dict.fromkeys(names, 1) | {data: 12}, clocks) if is_ila else log
+    with pytest.warns(UserWarning, match=f"by '{valid}'(; .* no tready| and '{ready}')"):
+        assert read_signal(save(text), channel=data).tolist() == SAMPLES
+
+
+def test_a_valid_that_is_not_used_is_pointed_out(save):
+    with pytest.warns(UserWarning, match="every row, whatever 'valid' says.*rename it ecg_valid"):
+        assert read_signal(save("ecg,valid\n5,1\n6,0\n"), channel="ecg").tolist() == [5, 6]
+
+
+def test_channels_from_two_streams_must_be_transferred_together(save):
+    text = "a_data,a_valid,b_data,b_valid\n1,1,2,1\n0,0,0,0\n3,1,4,1\n"
+    assert read_signal(save(text), channels=2).tolist() == [[1, 2], [3, 4]]
+    with pytest.raises(InputError, match=r"line 5: the chosen columns are different streams"):
+        read_signal(save(text + "5,1,0,0\n"), channels=2)
+
+
+def test_a_litex_log_of_the_output_is_a_capture(save):
+    _, clocks = output(PLAIN, without=("tuser", "tid"))
+    text = "sink_data,sink_valid,source_payload_data,source_valid,source_ready,source_last\n"
+    text += "".join(",".join(map(str, clock)) + "\n" for clock in clocks[4:])
+    assert np.array_equal(read_measurements(save(text), PLAIN), FRAMES[1:] @ PHI.dense().T)
+
+
+def test_a_bus_that_signaltap_shows_as_unsigned_is_not_made_negative_in_silence(save):
+    text = signaltap({"adc": 12}, [[2148]] * 7).replace(" 864,", " 2148,")
+    assert read_signal(save(text)).tolist() == [2148] * 7
+    assert next(read_frames(save(text), Design(PHI, input_signed=False))).tolist() == [[2148] * 7]
+    with pytest.warns(UserWarning, match="12-bit two's complement.*generate --unsigned"):
+        assert next(read_frames(save(text), PLAIN)).tolist() == [[2148 - 4096] * 7]

@@ -232,3 +232,38 @@ def test_bare_samples_need_a_type_that_fits(tmp_path, dtype, message):
     np.array([49, 10, 50], np.int16).tofile(tmp_path / "x.bin")  # it is "1\n2" in UTF-16
     with pytest.raises(InputError, match=message):
         read_signal(tmp_path / "x.bin", dtype=dtype)
+
+
+def test_arrays_in_structs_and_cells_are_listed_and_read(tmp_path):
+    path, x = tmp_path / "x.mat", LEADS[:, 0]
+    runs = np.array([(x,), (-x,)], [("v", object)])
+    cells = np.array(["note", x + 1], object)
+    savemat(path, {"rec": {"fs": 360, "in": {"ecg": x}}, "runs": runs, "c": cells, "t": x * 0})
+    with pytest.raises(
+        InputError, match=r"0 't', 1 'rec\.in\.ecg', 2 'runs\(1\)\.v', .* 4 'c\{2\}'"
+    ):
+        read_signal(path)
+    found = read_signal(path, channel=["rec.in.ecg", "runs(2).v", "c{2}"])
+    assert np.array_equal(found.T, [x, -x, x + 1])
+
+
+def test_matlab_7_3_has_structs_cells_and_complex_numbers_too(tmp_path):
+    path, compound = tmp_path / "x.mat", [("real", "<i2"), ("imag", "<i2")]
+    with h5py.File(path, "w", userblock_size=512) as file:
+        file["rec/z"] = np.array([list(map(tuple, LEADS[:, :2]))], compound)
+        file["#refs#/a"] = LEADS[:, 2:].T
+        file["c"] = np.array([[file["#refs#/a"].ref]], h5py.ref_dtype)
+    assert np.array_equal(read_signal(path, channel="rec.z", channels=2), LEADS[:, :2])
+    assert np.array_equal(read_signal(path, channel=["rec.z:Q", "c{1}"]), LEADS[:, 1:])
+    with pytest.raises(InputError, match=r"'c\{1\}' is not a complex vector"):
+        read_signal(path, channel="c{1}", channels=2)
+
+
+def test_a_variable_that_cannot_be_read_is_not_passed_over_in_silence(tmp_path):
+    np.savez(tmp_path / "x.npz", t=[0, 1], rec={"ecg": [5, 6]})
+    with h5py.File(tmp_path / "x.mat", "w", userblock_size=512) as file:
+        file["t"], file["rec"] = [[0, 1]], np.ones((1, 6), np.uint32)
+        file["rec"].attrs.update(MATLAB_class=np.bytes_("table"), MATLAB_object_decode=3)
+    for name, kind in ("x.npz", "pickled object"), ("x.mat", "table"):
+        with pytest.warns(UserWarning, match=f"'rec', a {kind}, which cannot be read"):
+            assert read_signal(tmp_path / name).tolist() == [0, 1]

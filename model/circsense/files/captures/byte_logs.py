@@ -21,7 +21,7 @@ from .spellings import Spelling, spellings
 
 RAW_SUFFIX = ".bin"
 
-_SPELT_MARK = re.compile(rf"(?i){MARK:x}|{MARK}|{MARK - 256}|{MARK:b}|{chr(MARK)}")
+_SPELT_MARK = re.compile(rf"(?i){MARK:x}|{MARK}|{MARK - 256}|{MARK:o}|{MARK:b}|{chr(MARK)}")
 
 
 def raw_bytes(source: Source) -> Iterator[Bytes]:

@@ -21,7 +21,6 @@ _MAX_REPEAT = 1 << 24  # the bytes that one * in a dump may stand for; no packet
 _DUMP_LINE = re.compile(r"(?i)\s*(?:0x)?([0-9a-f]{4,16})(:\s|\s|$)(.*)")
 _DUMP_TEXT = re.compile(r"\s[|>].*[|<]\s*$")  # the last column of `hexdump -C` and `od -z`
 _HEX_GROUPS = re.compile(r"(?i)([0-9a-f]{2})+([ -]([0-9a-f]{2})+)*")
-_BINARY_GROUPS = re.compile(r"[01]{8}( [01]{8})+")
 _COMMENT = re.compile(r"(?s)//[^\n]*|/\*.*?\*/")
 _SEPARATORS = re.compile(r"[\s,;\[\]{}]+")
 _NUMBER = re.compile(r"(?i)(?:.*\()?(0x|\\x|0b(?=[01 ]{8})|)(-?[0-9a-f][0-9a-f_ ]{0,16})h?\)?")
@@ -48,7 +47,9 @@ def spellings(source: Source, head: list[str]) -> list[Spelling]:
     dumps = []
     if 2 * sum(bool(_DUMP_LINE.match(line)) for line in sample) > len(sample):
         certain = any(re.match(r"(?i)0{6,}:?\s+[0-9a-f]{2}", line) for line in head[:_SAMPLE_LINES])
-        dumps = [Spelling(partial(_dump, swapped=swap), certain) for swap in (False, True)]
+        parsers = [partial(_hex_line, swapped=swapped) for swapped in (False, True)]
+        parsers += [partial(_numbers_line, base=base) for base in (2, 8, 10)]
+        dumps = [Spelling(partial(_dump, parse=parse), certain) for parse in parsers]
     text = _COMMENT.sub(" ", "".join(head))
     tokens = [token for token in _SEPARATORS.split(text) if token]
     has_mark = any(token.lower() in (f"{MARK:x}", f"0x{MARK:x}") for token in tokens)
@@ -83,7 +84,7 @@ def _column_spellings(source: Source, head: list[str], sample: list[str]) -> lis
                 partial(_column, delimiter=delimiter, index=index, base=base),
                 base == 10 and _is_byte_column(cells, source.frame, is_chosen),
             )
-            for base in (10, 16, _CHARACTER)
+            for base in (10, 16, 2, _CHARACTER)
         ]
     return found
 
@@ -142,11 +143,11 @@ def _column(pieces: Iterable[str], delimiter: str, index: int, base: int) -> Ite
         yield b"".join(_byte(row[index], base) for row in rows if len(row) > index)
 
 
-def _dump(pieces: Iterable[str], swapped: bool) -> Iterator[bytes]:
+def _dump(pieces: Iterable[str], parse: Callable[[str], bytes]) -> Iterator[bytes]:
     """Decode lines that start with an offset: the output of `xxd`, `hexdump` or `od`.
 
-    With `swapped`, each group of digits is a little-endian word, as plain `hexdump` prints it. A
-    line of * means that the line above is repeated up to the next offset.
+    `parse` decodes the rest of a line. A line of * means that the line above is repeated up to the
+    next offset.
     """
     previous, offset, base, repeating = b"", "", 0, False
     for lines in _lines(pieces):
@@ -156,14 +157,14 @@ def _dump(pieces: Iterable[str], swapped: bool) -> Iterator[bytes]:
             if not (match := _DUMP_LINE.match(line)):
                 continue
             if previous and repeating:
-                # Until two lines have shown the base, go by od's habit of seven octal digits.
-                usual = 8 if len(offset) == 7 and not swapped else 16
+                # Until two lines have shown the offsets' base, go by od's seven octal digits.
+                usual = 8 if len(offset) == 7 and not re.search("(?i)[89a-f]", match[1]) else 16
                 gap = _distance(offset, match[1], base or usual) - len(previous)
                 data += previous * (min(gap, _MAX_REPEAT) // len(previous))
             elif previous and not base:
                 bases = (b for b in (16, 8, 10) if _distance(offset, match[1], b) == len(previous))
                 base = next(bases, 0)
-            previous, offset, repeating = _dump_bytes(match[3], swapped), match[1], False
+            previous, offset, repeating = parse(match[3]), match[1], False
             data += previous
             if len(data) > BLOCK:
                 yield bytes(data)
@@ -178,21 +179,24 @@ def _distance(first: str, second: str, base: int) -> int:
         return 0
 
 
-def _dump_bytes(line: str, swapped: bool) -> bytes:
-    """Decode a dump's line, after its offset."""
+def _numbers_line(line: str, base: int) -> bytes:
+    """Decode a dump's line of single bytes, as from `od -t u1` or `xxd -b`."""
+    words = _DUMP_TEXT.sub("", line).split()
+    return b"".join(_byte(word, base) for word in words if base > 2 or len(word) == 8)
+
+
+def _hex_line(line: str, swapped: bool) -> bytes:
+    """Decode a dump's line of hex. With `swapped`, each group is a little-endian word."""
     fields = re.split(r"\s{2,}", _DUMP_TEXT.sub("", line).strip())
     data = b""
     for index, field in enumerate(fields):
         # The text on the right may look like hex, as "ab" does. It shows the bytes before it.
         if data and _visible("".join(fields[index:])) == _visible(data.decode("latin-1")):
             break
-        if _BINARY_GROUPS.fullmatch(field) and len(field) > 44:  # `xxd -b` has six to a line
-            data += bytes(int(group, 2) for group in field.split())
-        elif _HEX_GROUPS.fullmatch(field):
-            groups = map(bytes.fromhex, re.split("[ -]", field))
-            data += b"".join(group[::-1] if swapped else group for group in groups)
-        else:
+        if not _HEX_GROUPS.fullmatch(field):
             break
+        groups = map(bytes.fromhex, re.split("[ -]", field))
+        data += b"".join(group[::-1] if swapped else group for group in groups)
     return data
 
 

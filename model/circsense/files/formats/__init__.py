@@ -66,6 +66,7 @@ _UNSUPPORTED = [
     (rb".{257}ustar[\0 ]", "a tar or SigMF archive", _UNPACK),
     (rb"PK\x03\x04|\xd0\xcf\x11\xe0", "a workbook or an archive", "save the sheet as CSV"),
     (rb"\x89HDF\r\n", "an HDF5 file", "save the signal as .npy, or in MATLAB as .mat"),
+    (rb"Octave-1-[LB]", "in Octave's binary format", "save it with `save -v7`"),
     (rb"TDSm|PAR1\x15", "a TDMS or Parquet file", "export the signal as CSV"),
 ]
 _TEXT = (".csv", ".tsv", ".txt")

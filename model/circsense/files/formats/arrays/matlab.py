@@ -4,6 +4,7 @@ Arrays inside structs and cell arrays are found too, under the names that MATLAB
 rec.ecg, runs(2).ecg, c{1}.
 """
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,10 +12,12 @@ import numpy as np
 
 from ....common.arrays import Array
 from ..source import Block, Source, library
+from ..text.delimited import read_text
 from .octave import OCTAVE_START, read_octave
 from .tables import Table, plane, read_variables
 
 _HDF5 = b"\x89HDF"
+_SAVED_AS_ASCII = re.compile(rb"\s*-?\d\.\d+e[-+]\d+\s")  # by `save -ascii`
 _USER_BLOCK = 512  # MATLAB's own header, before the HDF5 file
 _MAX_DEPTH = 8  # of structs within structs
 _MAX_MEMBERS = 10_000  # an HDF5 file's references may form a cycle
@@ -24,8 +27,11 @@ def read_mat(source: Source) -> Iterator[Block]:
     head = source.input.head()
     if OCTAVE_START.match(head):
         return read_octave(source)
-    is_hdf5 = head.startswith(_HDF5) or head.startswith(_HDF5, _USER_BLOCK)
-    return _read_hdf5(source) if is_hdf5 else _read_classic(source)
+    if _SAVED_AS_ASCII.match(head):
+        return read_text(source)
+    if head.startswith((_HDF5, b"Octave-1-")):
+        raise source.error("it is plain HDF5 or Octave's binary format; save it with `save -v7`")
+    return _read_hdf5(source) if head.startswith(_HDF5, _USER_BLOCK) else _read_classic(source)
 
 
 def _read_classic(source: Source) -> Iterator[Block]:

@@ -13,6 +13,8 @@ from ..source import BLOCK, Block, Channel, Names, Source
 
 Shape = tuple[int, ...]
 
+_I_AND_Q = ("I", "Q")
+
 
 @dataclass(frozen=True)
 class Table:
@@ -70,6 +72,11 @@ def read_variables(
         names = [name for name in names if name.lower() == "phi"] or names
         if len(names) > 1:
             raise source.error(f"it has {len(names)} arrays; save the matrix alone, or name it phi")
+    if source.count == 2 and len(source.channels) == 1:  # one complex variable gives I and Q
+        name, _ = _variable(source, names, source.channels[0])
+        if (table := _as_i_and_q(load(name))).fields != _I_AND_Q:
+            raise source.error(f"{name!r} is not a complex vector; give --channel twice")
+        return read_table(replace(source, channels=(), variable=name), table)
     if source.channels:
         picks = [_variable(source, names, channel) for channel in source.channels]
     elif len(names) == 1:
@@ -124,7 +131,7 @@ def read_table(source: Source, table: Table, step: int = 0) -> Iterator[Block]:
         raise source.error(f"its shape is {table.shape}; save a vector or a table")
     if not all(table.shape):
         return
-    if source.count == 2 and not source.channels:
+    if source.is_signal and (source.count == 2 or source.channels):
         table = _as_i_and_q(table)
     rows, width = plane(table.shape)
     one_row = table.shape in ((1, rows), (rows,) if source.count is None else None)
@@ -168,7 +175,7 @@ def _as_i_and_q(table: Table) -> Table:
         values = table.part(rows, first)
         return np.hstack([values.real, values.imag])[:, columns]
 
-    return Table((length,), part, ("I", "Q"))
+    return Table((length,), part, _I_AND_Q)
 
 
 def _index_of_vector(at: int) -> str:

@@ -35,34 +35,59 @@ _UNKNOWN_SIZES = (
 _CHUNK_NAME = re.compile(rb"[ -~]{4}")
 _METADATA = re.compile(rb"LIST|id3 |ID3[ \x02-\x04]|cue |bext|iXML|smpl|JUNK|auxi|_PMX|PEAK")
 _ID3V1_SIZE = 128  # a tag that starts with TAG, which some players append
+_UNREAD_ENCODING = "its encoding is not read; save it as PCM of 8 to 32 bits"
 _CUT_SHORT = "it is cut short of the length in its header; save it again"
 
 
 def read_audio(source: Source) -> Iterator[Block]:
-    import soundfile
-
     with source.open_seekable() as stream, source.decoding("a WAV or FLAC file"):
         start = stream.read(4)
-        stream.seek(0)
-        with soundfile.SoundFile(stream) as sound:
-            if sound.subtype not in _TYPES:
-                raise source.error("its encoding is not read; save it as PCM of 8 to 32 bits")
-            taken = source.columns([[]] * sound.channels, "channel")
-            if start not in (b"RIFF", b"RIFX", b"RF64"):
-                yield from _decoded(source, sound, taken)
-                return
-            sample = SampleType(*_TYPES[sound.subtype], big_endian=start == b"RIFX")
-            channels = sound.channels
-        first, end = _extent(source, stream, channels * sample.size, sample.big_endian)
-        chunks = byte_range(stream, first, end)
-        for block in read_interleaved(source, chunks, sample, channels, taken):
-            if sample.kind == "u":  # 8-bit WAV is offset binary
-                block = block._replace(values=block.values.astype(int) - 128)
-            yield block
+        if start in (b"RIFF", b"RIFX", b"RF64"):
+            yield from _read_wav(source, stream, "big" if start == b"RIFX" else "little")
+        else:
+            # soundfile would take a name such as x.raw for the format, so give it a nameless file.
+            nameless = io.FileIO(stream.fileno(), closefd=False)
+            nameless.seek(0)
+            with _open_sound(source, nameless) as sound:
+                yield from _read_compressed(source, sound)
 
 
-def _decoded(source: Source, sound: Any, taken: list[int]) -> Iterator[Block]:
-    """Read a compressed file. libsndfile gives its integers in the high bits of 32."""
+def _open_sound(source: Source, stream: BinaryIO) -> Any:
+    import soundfile
+
+    class Sequential(soundfile.SoundFile):
+        def seekable(self) -> bool:
+            """soundfile seeks after each read, which fails in a FLAC file of unknown length."""
+            return False
+
+    try:
+        sound = Sequential(stream)
+    except soundfile.LibsndfileError as error:
+        if "unimplemented format" in error.error_string:
+            raise source.error(_UNREAD_ENCODING) from None
+        raise
+    if sound.subtype not in _TYPES:
+        raise source.error(_UNREAD_ENCODING)
+    return sound
+
+
+def _read_wav(source: Source, stream: BinaryIO, order: ByteOrder) -> Iterator[Block]:
+    first, stated = _data_chunk(stream, order)
+    stream.seek(0)
+    # libsndfile sees only the header, or it would try to parse surplus samples as chunks.
+    with _open_sound(source, io.BytesIO(stream.read(first))) as sound:
+        sample, channels = SampleType(*_TYPES[sound.subtype], order == "big"), sound.channels
+    taken = source.columns([[]] * channels, "channel")
+    end = _end(source, stream, first, stated, channels * sample.size, order)
+    for block in read_interleaved(source, byte_range(stream, first, end), sample, channels, taken):
+        if sample.kind == "u":  # 8-bit WAV is offset binary
+            block = block._replace(values=block.values.astype(int) - 128)
+        yield block
+
+
+def _read_compressed(source: Source, sound: Any) -> Iterator[Block]:
+    """Read through libsndfile, which gives integers in the high bits of 32."""
+    taken = source.columns([[]] * sound.channels, "channel")
     kind, size = _TYPES[sound.subtype]
     step, start = max(1, BLOCK // sound.channels), 0
     while len(part := sound.read(step, "float64" if kind == "f" else "int32", always_2d=True)):
@@ -73,28 +98,30 @@ def _decoded(source: Source, sound: Any, taken: list[int]) -> Iterator[Block]:
         raise source.error(_CUT_SHORT)
 
 
-def _extent(source: Source, stream: BinaryIO, stride: int, big_endian: bool) -> tuple[int, int]:
-    """Find the offsets at which a WAV file's samples start and end."""
-    order: ByteOrder = "big" if big_endian else "little"
-    file_size = stream.seek(0, io.SEEK_END)
-    first, stated = _data_chunk(stream, order)
-    end = first + stated
+def _end(
+    source: Source, stream: BinaryIO, first: int, stated: int, stride: int, order: ByteOrder
+) -> int:
+    """Find where the samples end. They start at `first`, and the header says `stated` bytes."""
+    file_size, end = stream.seek(0, io.SEEK_END), first + stated
     if end > file_size:
         if any(stated in sizes for sizes in _UNKNOWN_SIZES):
-            return first, _end_of_samples(stream, first, file_size, order)
+            return _start_of_metadata(stream, first, file_size, order)
         raise source.error(_CUT_SHORT)
     for after in (end + stated % 2, end):  # an odd chunk is padded to even, but not by everyone
         if (names := _chunk_names(stream, after, file_size, order)) is not None:
             if {b"RIFF", b"data"} & set(names):
                 source.warn("a second recording follows the first, and was left out")
-            return first, end
-    end = _end_of_samples(stream, end, file_size, order)
+            return end
+    if stated and not any(chunk.strip(b"\0") for chunk in byte_range(stream, end, file_size)):
+        source.warn(f"left out {counted(file_size - end, 'byte')} of zeros after its samples")
+        return end
+    end = _start_of_metadata(stream, end, file_size, order)
     if (found := (end - first) // stride) > stated // stride:
         source.warn(
             f"the length in its header is stale: it counts {counted(stated // stride, 'sample')}, "
             f"and the file holds {found}; read it to its end"
         )
-    return first, end
+    return end
 
 
 def _data_chunk(stream: BinaryIO, order: ByteOrder) -> tuple[int, int]:
@@ -129,8 +156,8 @@ def _chunk_names(stream: BinaryIO, offset: int, end: int, order: ByteOrder) -> l
     return names
 
 
-def _end_of_samples(stream: BinaryIO, start: int, file_size: int, order: ByteOrder) -> int:
-    """Find where samples of unknown length end: at the metadata that closes the file, if any."""
+def _start_of_metadata(stream: BinaryIO, start: int, file_size: int, order: ByteOrder) -> int:
+    """Find the metadata that closes a file, after samples of unknown length; else its end."""
     stream.seek(start := max(start, file_size - BLOCK))
     for match in _METADATA.finditer(stream.read()):
         offset = start + match.start()
