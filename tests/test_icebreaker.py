@@ -2,14 +2,18 @@
 
 import os
 import threading
+import time
+import tty
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import bitstream
-import host
 import reference
 import simulate
+from circsense_hw import generate
+from link import DESIGN
 from signals import ECG
 
 
@@ -24,29 +28,24 @@ def test_the_uart_carries_the_product(received):
     assert packets[:, 5:-3].tolist() == [reference.adaptive(phi, x, 8)[2:] for x in ECG]
 
 
-def test_a_host_that_starts_late_finds_the_next_packet(received):
-    with pytest.warns(UserWarning, match="skipped 77 bytes"):
-        (frame,) = host.recovered(received[100:])
-    assert np.linalg.norm(frame - ECG[1]) < 0.1 * np.linalg.norm(ECG[1] - ECG[1].mean())
-
-
-def test_the_host_recovers_the_ecg_from_a_serial_port(received, tmp_path):
+def test_one_command_recovers_the_ecg_from_a_port_that_it_joined_late(received, cli):
+    generate(DESIGN, "build/core")
     board, port = os.openpty()
-    done = threading.Event()
+    tty.setraw(port)
+    os.write(board, received[100:])
 
-    def transmit():  # again and again, as the board does; opening the port discards what waits
-        while not done.wait(0.2):
-            os.write(board, received)
+    def unplug_after_the_first_frame():
+        deadline = time.monotonic() + 60
+        while not Path("ecg.csv").exists() and time.monotonic() < deadline:
+            time.sleep(0.02)
+        os.close(board)
 
-    sender = threading.Thread(target=transmit, daemon=True)
-    sender.start()
-    host.main([os.ttyname(port), "-o", str(tmp_path / "x.csv"), "--frames", "2"])
-    done.set()
-    x = np.loadtxt(tmp_path / "x.csv").reshape(2, 512)
-    errors = [
-        np.linalg.norm(order - ECG) / np.linalg.norm(ECG - ECG.mean()) for order in (x, x[::-1])
-    ]
-    assert min(errors) < 0.1
+    threading.Thread(target=unplug_after_the_first_frame, daemon=True).start()
+    ran = cli(bitstream.host_command(Path("build"), os.ttyname(port)).removeprefix("circsense "))
+    os.close(port)
+    assert ran.status == 0 and "skipped 77 bytes" in ran.err and "unplugged" in ran.out + ran.err
+    frame = np.loadtxt("ecg.csv", delimiter=",")
+    assert np.linalg.norm(frame - ECG[1]) < 0.1 * np.linalg.norm(ECG[1] - ECG[1].mean())
 
 
 def test_the_bitstream_builds_and_meets_timing(tmp_path):

@@ -1,6 +1,7 @@
 """An iCEBreaker that samples an ECG and sends its packets over its USB UART.
 
-The board has no ADC, so a ROM plays the ECG. To use a real one, replace `Player`.
+The board has no ADC, so a ROM plays the ECG. To use a real one, replace `Player`; docs/adc.md has
+recipes for that.
 """
 
 import pywt
@@ -15,7 +16,7 @@ from link import BAUD, CLOCK_HZ, DESIGN, SAMPLE_HZ
 
 
 class Player(wiring.Component):
-    """Offers the next of `samples` every `period` clocks, round and round."""
+    """Offers the next of `samples` every `period` clocks, and starts again after the last."""
 
     def __init__(self, samples: list[int], period: int) -> None:
         self._samples, self._period = samples, period
@@ -48,7 +49,7 @@ class Transmitter(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         line = Cat(0, self.i.payload.data, 1)
-        bits = Signal(len(line))  # still to send; the stop bit is the highest one
+        bits = Signal(len(line))  # those still to send; it is zero once the stop bit has left
         timer = Signal(range(self._divisor))
         m.d.sync += timer.eq(timer + 1)
         with m.If(timer == self._divisor - 1):

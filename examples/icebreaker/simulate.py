@@ -1,18 +1,22 @@
 """Simulate the board from its ROM to its TX pin, and recover the ECG as the host would."""
 
+import tempfile
+from pathlib import Path
+
+import numpy as np
 import pywt
 from amaranth import ClockDomain, Module
 from amaranth.sim import Simulator, SimulatorContext
 
 import circsense
 from board import Board
-from host import recovered
 from link import DESIGN, PACKET_BYTES
 
 DIVISOR = 2  # the UART and the sample rate are sped up; all else is as on the board
 
 
 def received_bytes(frame_count: int) -> bytes:
+    """Run the board until it has sent this many packets, and decode its TX pin as a UART would."""
     m = Module()
     m.domains.pin = pin = ClockDomain(reset_less=True)
     m.submodules.board = board = Board(period=20, divisor=DIVISOR)
@@ -42,7 +46,11 @@ def received_bytes(frame_count: int) -> bytes:
 def main() -> None:
     ecg = pywt.data.ecg().reshape(-1, DESIGN.matrix.columns)
     received = received_bytes(len(ecg))
-    error = circsense.prdn(ecg, recovered(received))
+    with tempfile.TemporaryDirectory() as folder:
+        capture, output = Path(folder, "uart.bin"), Path(folder, "ecg.npy")
+        capture.write_bytes(received)
+        circsense.recover_file(DESIGN, capture, output, basis="smooth")
+        error = circsense.prdn(ecg, np.load(output))
     print(
         f"{ecg.size} samples crossed the UART in {len(received)} bytes; error (PRDN) {error:.1f}%"
     )
