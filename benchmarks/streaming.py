@@ -9,6 +9,7 @@ import tempfile
 import wave
 from pathlib import Path
 
+import edfio
 import numpy as np
 
 from circsense import Design, matrix
@@ -21,7 +22,7 @@ from circsense import Design
 from circsense.files import stream_measurements
 from circsense_cli.main import main
 name, *options = sys.argv[1:]
-if name == "y.bin":
+if name.startswith("y."):
     assert sum(map(len, stream_measurements(name, Design.load("."))))
 else:
     assert main(["sample", ".", name, "-o", "y.npy", *options]) == 0
@@ -41,6 +42,11 @@ def write_wfdb(path, signal):
     path.write_text(f"x 1 360 {len(signal)}\nx.dat 16\n")
 
 
+def write_edf(path, signal):
+    lead = edfio.EdfSignal.from_digital(signal.astype(np.int16), 500, physical_range=(-1, 1))
+    edfio.Edf([lead]).write(path)
+
+
 def write_packets(path, signal):
     path.write_bytes(
         DESIGN.pack(DESIGN.sample(signal[: len(signal) // 512 * 512].reshape(-1, 512)))
@@ -52,6 +58,14 @@ def write_marks(path, signal):
     write_packets(path, signal)
     packets = path.read_bytes()
     path.write_bytes(packets[:999].ljust(len(packets), packets[:1]))
+
+
+def write_dump(path, signal):
+    """The packets as `xxd` prints them, without its column of text."""
+    write_packets(path, signal)
+    data = path.read_bytes()
+    lines = (f"{at:08x}: {data[at : at + 16].hex(' ', -2)}\n" for at in range(0, len(data), 16))
+    path.write_text("".join(lines))
 
 
 def text(line):
@@ -67,15 +81,19 @@ FORMATS = {
     "WAV": ("x.wav", write_wav, []),
     "Bare samples": ("x.raw", lambda path, x: x.astype("<i2").tofile(path), ["--dtype", "int16"]),
     "WFDB": ("x.hea", write_wfdb, []),
+    "EDF": ("x.edf", write_edf, []),
+    "Bare samples from a pipe": ("-", lambda path, x: x.astype("<i2").tofile(path), ["--dtype=i2"]),
     "Packets, read only": ("y.bin", write_packets, []),
+    "The same, as a hex dump": ("y.txt", write_dump, []),
     "The same, all marks": ("y.bin", write_marks, []),
 }
 
 
 def measure(folder, name, options):
-    """Peak resident memory in MiB, and CPU seconds."""
+    """Return the peak resident memory in MiB, and the CPU seconds."""
     command = [sys.executable, "-c", CHILD, name, *options]
-    child = subprocess.run(command, cwd=folder, check=True, capture_output=True, text=True)
+    piped = (folder / name).read_bytes() if name == "-" else None
+    child = subprocess.run(command, cwd=folder, input=piped, check=True, capture_output=True)
     *_, peak, seconds = child.stdout.split()
     return int(peak) / 1024, float(seconds)
 

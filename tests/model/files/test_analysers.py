@@ -246,9 +246,29 @@ def test_a_stream_is_gated_by_its_own_ports_and_no_others(save, data, valid, rea
         assert read_signal(save(text), channel=data).tolist() == SAMPLES
 
 
-def test_a_valid_that_is_not_used_is_pointed_out(save):
-    with pytest.warns(UserWarning, match="every row, whatever 'valid' says.*rename it ecg_valid"):
-        assert read_signal(save("ecg,valid\n5,1\n6,0\n"), channel="ecg").tolist() == [5, 6]
+@pytest.mark.parametrize(("name", "scale"), [("ecg", 1), ("data", 0.1)])
+def test_a_valid_that_is_not_used_is_pointed_out(save, name, scale):
+    path = save(f"{name},valid\n{5 * scale:g},1\n{6 * scale:g},0\n")
+    with pytest.warns(UserWarning, match=f"every row, whatever 'valid' says.*{name}_valid"):
+        assert read_signal(path, channel=name, scale=1 / scale).tolist() == [5, 6]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "-,LSB\n1,5\n0,9\n1,-6\n",
+        "# reset ends\nx,x\n1,5\n0,9\n1,−6\n",
+        "True,5\nFalse,9\nTrue,-6\n",
+        "1.0e+00,5.0e+00\n0.0e+00,9.0e+00\n1.0e+00,-6.0e+00\n",
+    ],
+)
+def test_a_log_is_gated_however_it_was_saved(save, rows):
+    assert read_signal(save(f"in_valid,in_data\n{rows}"), channel="in_data").tolist() == [5, -6]
+
+
+def test_a_damaged_valid_is_an_error_and_does_not_turn_the_gating_off(save):
+    with pytest.raises(InputError, match="line 3: 'NaN' is not a value of 'in_valid'"):
+        read_signal(save("in_valid,in_data\n1,5\nNaN,9\n0,6\n"), channel="in_data")
 
 
 def test_channels_from_two_streams_must_be_transferred_together(save):

@@ -185,6 +185,12 @@ class Source:
         if times and (self.count or 0) > 1:
             self.warn(f"reading {times[0]!r} as a channel; if it is none, choose with --channel")
 
+    def warn_of_unused_valid(self, valid: str, data: str) -> None:
+        self.warn(
+            f"reading every row, whatever {valid!r} says; rows are chosen only for a column of "
+            f"integers and a valid of its own name, such as {data}_valid"
+        )
+
     def _miscounted(self, names: Names, kind: str, hint: str, found: int) -> InputError:
         problem = f"it has {counted(len(names), kind)}"
         if self.count == 1:

@@ -112,7 +112,7 @@ class Export:
                     notice += f" (by its name, {others[0].title!r} is another stream's)"
             self.source.warn(notice)
         elif valids := [probe for probe in unused if is_port(probe, "tvalid")]:
-            self.source.warn(unused_valid(valids[0], data.leaf))
+            self.source.warn_of_unused_valid(valids[0].title, data.leaf)
 
     def transfers(self, *data: Probe) -> Iterator[tuple[int, Row] | None]:
         """Yield the rows in which the probes were transferred, and None where a window starts."""
@@ -140,10 +140,3 @@ class Export:
         named = [probe for probe in self.probes if is_data(probe)]
         axi = [probe for probe in named if "tdata" in probe.leaf.lower()]
         return axi or [probe for probe in named if self.handshake(probe)]
-
-
-def unused_valid(valid: Probe, data: str) -> str:
-    return (
-        f"reading every row, whatever {valid.title!r} says; to keep only the rows in which it is "
-        f"high, rename it {data}_valid"
-    )

@@ -1,19 +1,22 @@
 """Telling an export from other text by its heading."""
 
 import re
+from itertools import islice
 
 from ...inputs.base import HEAD
 from ..source import Source
-from ..text.cells import split
+from ..text.cells import NUMBER, split
 from ..text.encoding import head_lines, is_text
 from ..text.layout import Line, is_blank, is_comment
-from .export import Export, unused_valid
+from .export import Export
 from .probes import BASES, Probe, Row, find_probes
 from .streams import is_port
 
 _TITLE_LINES = 5000  # SignalTap lists its groups above the table
 _RADIX_LABEL = re.compile(r"(?i)radix\s*-\s*")
 _KEYWORDS = re.compile(r"(?i)sample in buffer|time unit|radix|tdata|valid|vld")
+_UNKNOWN = ("x", "X", "U")
+_FLAG = re.compile(r"(?i)[01](\.0*(e\+0+)?)?|true|false")
 _FRACTION = re.compile(r"[-+]?\d*[.,]\d*[1-9]\d*")
 
 
@@ -49,16 +52,30 @@ def _under(source: Source, lines: list[Line], after_data: bool) -> Export | None
         number, below = below[0][0], below[1:]
     ila = any(title.lower() == "sample in buffer" for title in titles)
     buses = any(title.endswith("]") for title in titles) and len(first) == len(titles)
-    signaltap = heading.lower().startswith("time unit:") and (after_data or buses)
-    is_table = len(first) == len(titles) > 1 and any(re.fullmatch(r"[-\d.]+", c) for c in first)
+    signaltap = "".join(titles[:1]).lower().startswith("time unit:") and (after_data or buses)
     is_analysers = stated or ila or signaltap
-    if not (is_analysers or (is_table and _KEYWORDS.search(heading))):
-        return None
+    if not is_analysers:
+        start = _first_row(below, delimiter, len(titles)) if _KEYWORDS.search(heading) else None
+        if start is None:
+            return None
+        number, below = below[start][0] - 1, below[start:]
     rows = [split(text, delimiter) for _, text in below if not is_comment(text)]
     default = "HEX" if ila or signaltap else "DECIMAL"
     probes = find_probes(titles, radixes + [""] * len(titles) if stated else None, rows, default)
     export = Export(source, probes, delimiter, number + 1, len(titles))
     return export if is_analysers or _is_stream_log(export, rows) else None
+
+
+def _first_row(lines: list[Line], delimiter: str, width: int) -> int | None:
+    """Find a log's first row of values. Comments and a row of units may come before it."""
+    rows = ((index, text) for index, (_, text) in enumerate(lines) if not is_comment(text))
+    for index, text in islice(rows, 2):
+        cells = _trimmed(split(text, delimiter))
+        if len(cells) == width > 1 and any(NUMBER.fullmatch(c) or c in _UNKNOWN for c in cells):
+            return index
+        if any(map(NUMBER.fullmatch, cells)):
+            break
+    return None
 
 
 def _is_stream_log(export: Export, rows: list[list[str]]) -> bool:
@@ -72,28 +89,14 @@ def _is_stream_log(export: Export, rows: list[list[str]]) -> bool:
     if any("tdata" in probe.leaf.lower() for probe in probes):
         framed = any(is_port(probe, "tlast") for probe in probes) or export.width != source.frame
         return bool(valids) or (source.measured and not source.channels and framed)
-    valids = [probe for probe in valids if _is_flag(probe, rows)]
+    valids = [probe for probe in valids if any(map(_FLAG.fullmatch, _cells(probe, rows)))]
     if not valids:
         return False
-    wanted = [probes[source.pick(channel, export.names, "column")] for channel in source.channels]
-    gated = [
-        probe for probe in wanted or export.signals() if export.beside(probe, "tvalid") in valids
-    ]
+    chosen = [probes[source.pick(channel, export.names, "column")] for channel in source.channels]
+    gated = [p for p in chosen or export.signals() if export.beside(p, "tvalid") in valids]
     # The values of an export are integers. A table of fractions is left to the reader of text.
-    if gated and not any(_FRACTION.fullmatch(cell) for p in gated for cell in _cells(p, rows)):
-        return True
-    if wanted and gated:
-        source.warn(
-            f"reading every row, whatever {valids[0].title!r} says, because {gated[0].title!r} "
-            "holds fractions; remove the rows in which it is low"
-        )
-    elif wanted and not set(wanted) & set(valids):
-        source.warn(unused_valid(valids[0], wanted[0].leaf))
-    return False
-
-
-def _is_flag(probe: Probe, rows: list[list[str]]) -> bool:
-    return all(re.fullmatch(r"(?i)[01](\.0*(e\+00)?)?|[xzu]", cell) for cell in _cells(probe, rows))
+    cells = (cell for probe in gated for cell in _cells(probe, rows))
+    return bool(gated) and not any(map(_FRACTION.fullmatch, cells))
 
 
 def _cells(probe: Probe, rows: list[list[str]]) -> list[str]:

@@ -9,6 +9,7 @@ Row = Sequence[str]
 
 BASES = {"HEX": 16, "OCTAL": 8, "BINARY": 2, "UNSIGNED": 10, "SIGNED": 10, "DECIMAL": 10}
 
+_BOOLEANS = {"false": 0, "true": 1}
 _RANGE = re.compile(r"(.*?)\s*\[(\d{1,4})(?::|\.\.)(\d{1,4})\]")
 _BIT = re.compile(r"(.*?)\s*\[(\d{1,4})\]")
 _UNKNOWN = re.compile(r"[0-9a-f]*[xzu?][0-9a-fxzu?]*h?")
@@ -49,7 +50,11 @@ class Probe:
 
     def value(self, row: Row) -> int | None:
         """Read the probe in a row. Unknown bits give None, and a cell that is no number raises."""
-        text = "".join(row[index] for index in self.cells).lower().replace("_", "")
+        text = (
+            "".join(row[index] for index in self.cells).lower().replace("_", "").replace("−", "-")
+        )
+        if text in _BOOLEANS:
+            return _BOOLEANS[text]
         if self.radix == "HEX":
             text = text.removeprefix("0x").removesuffix("h")
         elif self.radix == "BINARY":

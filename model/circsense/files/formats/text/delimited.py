@@ -21,6 +21,7 @@ _HEAD_LINES = 10_000
 _CELL_LINES = 20  # the most lines that one quoted cell may span
 _CELL_SIZE = 32  # the most characters in a number and its delimiter
 _OPEN_QUOTE = re.compile(r'(^|[,;\t|])"(?![,;\t|])([^"]|"")*\n\Z')
+_VALID = re.compile(r"(?i)(?<![a-z])t?(valid|vld)(?![a-z])")
 _SUMMARY = re.compile(r"(?i)\W*(grand |sub)?(totals?|sum|mean|average|min|max|count)\b")
 
 
@@ -130,11 +131,19 @@ def _columns(source: Source, layout: Layout) -> list[int]:
     return source.columns(names, hint=hint, usable=len(layout.filled))
 
 
+def _warn_of_valid_column(source: Source, layout: Layout, columns: list[int]) -> None:
+    """Warn if the table may be a stream's log that was not recognised, whose idle rows are read."""
+    others = (own[0] for index, own in enumerate(layout.names) if own and index not in columns)
+    if valid := next(filter(_VALID.search, others), None):
+        source.warn_of_unused_valid(valid, "".join(layout.names[columns[0]][:1]))
+
+
 def _table(
     source: Source, layout: Layout, numbers: Numbers, batches: Iterator[list[str]]
 ) -> Iterator[Block]:
     width, delimiter = len(layout.names), layout.delimiter
     columns = _columns(source, layout)
+    _warn_of_valid_column(source, layout, columns)
     whole_rows = source.count is None or source.has_frame_rows(layout.names)
     plain_width = len(columns) if whole_rows or not (source.channels or any(layout.names)) else 0
     picked = itemgetter(*columns) if columns[1:] else itemgetter(slice(columns[0], columns[0] + 1))
