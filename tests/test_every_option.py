@@ -29,7 +29,7 @@ ENDS = [
     {"arch": "polyphase", "lanes": 2},
 ]
 LONGEST_FRAME = 1000  # clocks
-QUICK = (2, 9)  # the seeds in the default run; the others are slow tests
+QUICK = (2,)  # the seeds in the default run; the others are slow tests
 
 
 def draw(rng, ends):

@@ -38,7 +38,13 @@ def ends_with(number, arguments, alive, **options):
         return python.wait(), time.monotonic() - sent
 
 
-@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP, signal.SIGKILL])
+@pytest.mark.parametrize(
+    "number",
+    [
+        signal.SIGKILL,
+        *(pytest.param(n, marks=pytest.mark.slow) for n in (signal.SIGTERM, signal.SIGHUP)),
+    ],
+)
 def test_a_tool_ends_with_a_python_that_handles_no_signal(stuck, tmp_path, number):
     script = (
         "import signal; signal.signal(signal.SIGHUP, signal.SIG_DFL)\n"

@@ -19,13 +19,14 @@ def test_ecp5_luts_include_carries_and_lut_rams():
 
 
 @pytest.mark.parametrize(
-    "target", [pytest.param(t, marks=[] if t == "ecp5-25k" else SLOW) for t in TARGETS]
+    "target", [pytest.param(t, marks=[] if t == "ice40-hx8k" else SLOW) for t in TARGETS]
 )
 @pytest.mark.parametrize(
     ("options", "ram_bits"),
     [
         ("kasami:m=8 --arch serial", 2 * 255 * 24),
         pytest.param("kasami:m=8 --arch walsh", 2 * 256 * 24 + 512 * 12, marks=SLOW),
+        pytest.param("cyclic-devore:p=13,r=2 --arch polyphase", 7 * 156 * 12, marks=SLOW),
         pytest.param("devore:q=16,r=1 --input-bits 4 --arch banked", 2 * 256 * 8, marks=SLOW),
     ],
 )

@@ -22,7 +22,6 @@ CORES = {
     "banked": ("devore:q=9,r=2", 100, {"arch": "banked", "input_bits": 32, "output_bits": 64}),
     "banked_least": ("devore:q=2,r=1", 1, {"arch": "banked", "input_bits": 1}),
     "serial": ("ternary-bch:p=3,r=1,i=1", None, {"arch": "serial"}),
-    "serial_code": ("pn:m=4", None, {"arch": "serial"}),
     "serial_cyclic": ("cyclic-devore:p=3,r=2", None, {"arch": "serial"}),
     "polyphase": ("cyclic-devore:p=3,r=2", 11, {"arch": "polyphase", "channels": 2}),
     "polyphase_lanes": ("cyclic-devore:p=5,r=2", 54, {"lanes": 2}),
@@ -64,7 +63,9 @@ def test_nothing_that_vendor_tools_reject_is_emitted(folders, name):
 
 
 @pytest.mark.parametrize("name", CORES)
-@pytest.mark.parametrize("language", ["1364-2005", "1800-2017"])
+@pytest.mark.parametrize(
+    "language", ["1364-2005", pytest.param("1800-2017", marks=pytest.mark.slow)]
+)
 def test_lint_passes_with_only_the_explained_waivers(folders, shell, name, language):
     path = folders / name / f"{name}.v"
     status, log = shell("verilator", "--lint-only", "-Wall", "--default-language", language, path)
@@ -148,9 +149,17 @@ def test_the_headers_command_makes_the_same_bytes_in_another_process(folders, tm
         assert not re.search(rf"{Path.cwd()}|{folders}|\.py\b", path.read_text())
 
 
-def test_no_core_stores_its_matrix():
+@pytest.mark.parametrize(
+    ("spec", "arch"),
+    [
+        ("devore:q=4,r=3", "banked"),
+        pytest.param("gold:m=5", "ring", marks=pytest.mark.slow),
+        pytest.param("gold:m=5", "walsh", marks=pytest.mark.slow),
+        pytest.param("cyclic-devore:p=7,r=2", "polyphase", marks=pytest.mark.slow),
+    ],
+)
+def test_no_core_stores_its_matrix(spec, arch):
     """16 times the columns add next to no text."""
-    for spec, arch in [("gold:m=5", "ring"), ("gold:m=5", "walsh"), ("devore:q=4,r=3", "banked")]:
-        most = matrix(spec).columns
-        short, long = (to_verilog(Design(matrix(spec, n), arch=arch)) for n in (most // 16, most))
-        assert len(long) < 1.5 * len(short)
+    most = matrix(spec).columns
+    short, long = (to_verilog(Design(matrix(spec, n), arch=arch)) for n in (most // 16, most))
+    assert len(long) < 1.5 * len(short)

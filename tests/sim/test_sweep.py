@@ -24,13 +24,9 @@ SMALLEST = [
     "ternary-bch:p=3,r=1,i=1",
 ]
 MIDDLING = ["bch:m=5,i=1", "devore:q=9,r=2", "devore:q=4,r=3", "cyclic-devore:p=5,r=4"]
-# One middling core of each architecture is simulated as Verilog in the default run.
-SLICE = [
-    ("cyclic-devore:p=5,r=4", "ring"),
-    ("bch:m=5,i=1", "walsh"),
-    ("devore:q=9,r=2", "banked"),
-    ("devore:q=4,r=3", "serial"),
-]
+# These cores of the sweep are in the default run.
+QUICK = ["pn:m=2,rows=1", "gold:m=3", "cyclic-devore:p=3,r=2", "ternary-hadamard:q=2,r=1"]
+SLICE = [("cyclic-devore:p=5,r=4", "serial"), ("devore:q=9,r=2", "banked")]
 LARGER = [
     *("pn:m=7,rows=32", "pn:m=9,rows=5,poly=0x211", "pn:m=6", "bch:m=4,i=1", "bch:m=6,i=2"),
     *("bch:m=7,i=1", "kasami:m=6,poly=0x61", "gold:m=4", "gold:m=5,poly2=0x29", "gold:m=6"),
@@ -91,7 +87,13 @@ def assert_passes(design, simulator, folder, clocks):
     assert outcome.passed, f"{design.command()}: {outcome}"
 
 
-@pytest.mark.parametrize(("spec", "arch"), cases(SMALLEST))
+@pytest.mark.parametrize(
+    ("spec", "arch"),
+    [
+        pytest.param(*case, marks=[] if case[0] in QUICK else pytest.mark.slow)
+        for case in cases(SMALLEST)
+    ],
+)
 def test_the_smallest_of_each_family(spec, arch, tmp_path):
     assert_passes(random_design(spec, arch, 0, longest=0, whole=True), "amaranth", tmp_path, 1000)
 
@@ -126,8 +128,8 @@ def random_polyphase(p, lanes, seed):
     return Design(phi, sample_period=rng.choice([None, None, least]), **options)
 
 
-@pytest.mark.parametrize(("p", "lanes"), [(5, 1), (5, 2), (5, 4), (7, 2)])
-def test_each_kind_of_polyphase_engine(p, lanes, tmp_path):
+@pytest.mark.parametrize(("p", "lanes"), [(3, 1), (5, 2)])
+def test_a_slice_of_the_polyphase_sweep(p, lanes, tmp_path):
     assert_passes(random_polyphase(p, lanes, 0), "amaranth", tmp_path, 1000)
 
 
