@@ -102,10 +102,10 @@ def test_a_reset_on_any_clock_leaves_nothing_behind(p, columns, options):
 @pytest.mark.parametrize(
     ("p", "columns", "options", "cycles", "latency"),
     [
-        (13, None, {}, (169 + 12) * 13, 194),
-        (13, 512, {}, (43 + 12) * 13, 198),
-        (13, 512, {"channels": 3}, (43 + 12) * 13 * 3, 546),
-        (13, None, {"lanes": 3}, (169 + 12) * 4, 64),
+        (13, None, {}, (169 + 12) * 13, 193),
+        (13, 512, {}, (43 + 12) * 13, 197),
+        (13, 512, {"channels": 3}, (43 + 12) * 13 * 3, 545),
+        (13, None, {"lanes": 3}, (169 + 12) * 4, 63),
         (17, None, {"lanes": 8}, (289 + 16) * 2, 41),
         (17, None, {"lanes": 16}, 25 + 289, 25),  # the next frame ends when this one is out
     ],

@@ -129,7 +129,7 @@ def _polyphase(matrix: CyclicDevore, channels: int, lanes: int) -> dict[str, Any
     else:
         tree = (lanes - 1).bit_length() + (1 if sizes.steps > 1 else 0)
         filter_clocks = max(tree, sizes.turns + 1)
-    row_clocks = 1 if sizes.has_ring else sizes.groups + 4
+    row_clocks = 1 if sizes.has_ring else sizes.groups + 3
     return {
         "latency": pause + filter_clocks + row_clocks + 4,
         "startup": p * run,

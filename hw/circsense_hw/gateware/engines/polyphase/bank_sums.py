@@ -1,17 +1,16 @@
 """The row sums in RAM, for engines that have three or more clocks in a run."""
 
 from amaranth import Cat, Module, Mux, ResetInserter, Shape, Signal, Value
-from amaranth.lib import data
 from amaranth.lib.wiring import Component, In, Out
 
 from circsense.design.polyphase import PolyphaseSizes
 from circsense.design.timing import Timing
 
 from ...parts.counter import Counter, counter
-from ...parts.logic import delayed, delays, held, lookup, named, one_hot_select, twice_delayed
+from ...parts.logic import delayed, delays, held, lookup, named, one_hot_select
 from ...parts.ram import Results, ram
 from ...stages.flow import fetching
-from .runs import later_flags, run_sums, squares
+from .runs import run_sums, squares
 
 _STAGES = 3  # The RAM is read, its word is registered, and the new sum is registered.
 
@@ -36,28 +35,28 @@ class BankSums(Component):
     def __init__(self, sizes: PolyphaseSizes, sample: Shape, width: int, timing: Timing) -> None:
         self._sizes, self._width, self._timing = sizes, width, timing
         self._rows = sizes.groups * sizes.p  # in a bank, for one channel
-        self.latency = 1 + sizes.groups + _STAGES + 1
+        self.latency = sizes.groups + _STAGES + 1
         members = {"i": In(run_sums(sample, sizes.p)), "fetch": In(fetching(timing))}
         super().__init__(members | {"word": Out(width)})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        sizes, width = self._sizes, self._width
-        run = later_flags(m, self.i.run, 1, "run")  # in step with the sums
+        sizes, width, run = self._sizes, self._width, self.i.run
         adding = Signal()
         step = counter(m, "step", sizes.groups, adding)
         m.d.sync += adding.eq(run.done | adding & ~step.last)
-        row, channel, distance = self._position(m, run)
+        row, channel, distance = self._position(m)
         depth = ((self._timing.channels - 1) << len(row)) + self._rows
         address = delays(m, Cat(row, channel), _STAGES, "address")
         valid = delays(m, adding, _STAGES, "valid", reset=True)[-1]
         final = delays(m, held(m, run.final, run.done, "final"), _STAGES, "final")[-1]
 
         write, read = ram(m, "sums", sizes.banks * width, depth)
-        sums = [held(m, w, run.done, f"w{k}") for k, w in enumerate(self.i.sums)]
+        arriving = delayed(m, run.done, "arriving")
+        sums = [held(m, w, arriving, f"w{k}") for k, w in enumerate(self.i.sums)]
         totals = []
         for bank in range(sizes.banks):
-            term = twice_delayed(m, self._term(m, sums, distance, bank), f"term{bank}_")
+            term = delayed(m, self._term(m, sums, distance, bank), f"term{bank}")
             so_far = delayed(m, read.data.word_select(bank, width), f"so_far{bank}")
             totals.append(delayed(m, (so_far + term)[:width], f"total{bank}"))
         m.d.comb += [
@@ -83,9 +82,9 @@ class BankSums(Component):
         ]
         return m
 
-    def _position(self, m: Module, run: data.View) -> tuple[Value, Value, Value]:
+    def _position(self, m: Module) -> tuple[Value, Value, Value]:
         """Return the row and the channel that bank 0 updates on this clock, and its g − q mod p."""
-        p = self._sizes.p
+        p, run = self._sizes.p, self.i.run
         channel = counter(m, "channel", self._timing.channels, run.done)
         r, g = Counter(p), Counter(p)
         frame_ends = named(m, run.done & run.last, "frame_ends")
@@ -103,10 +102,10 @@ class BankSums(Component):
         return row, held(m, channel.value, run.done, "run_channel"), distance
 
     def _term(self, m: Module, sums: list[Signal], distance: Value, bank: int) -> Value:
-        """Return the W that `bank` adds, given bank 0's `distance`."""
+        """Return the W that `bank` adds, a clock after bank 0's `distance`."""
         p, first_group = self._sizes.p, bank * self._sizes.groups
         choices = [1 << squares(p).index((x - first_group) ** 2 % p) for x in range(p)]
-        choice = named(m, lookup(choices, distance, len(sums)), f"choice{bank}")
+        choice = delayed(m, lookup(choices, distance, len(sums)), f"choice{bank}")
         return one_hot_select(choice, sums)
 
     def _read_out(self, m: Module, results: Results) -> Value:
