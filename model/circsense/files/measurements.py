@@ -39,6 +39,7 @@ def stream_measurements(
     """
     require_design(design)
     with open_input(path, "a file of measurements", baud=baud) as opened:
+        opened.watch_lag = True
         source = _source(opened, design, channel)
         captured = _captured_rows(source, design)
         if captured is None:

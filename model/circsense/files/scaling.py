@@ -38,6 +38,7 @@ class _Statistics:
         self.greatest = max(self.greatest, float(values.max()))
 
     def looks_recovered(self, whole: int) -> bool:
+        """Tell whether the values are whole frames that lose little by rounding and clipping."""
         small_loss = self.rounding <= _MAX_ROUNDING**2 * self.energy or self.rounding < 1e-6
         return small_loss and self.clipped <= _MAX_CLIPPED * self.count and not self.count % whole
 
@@ -65,22 +66,24 @@ def samples(
         if bad.any() and not first_fault:
             at = int(bad.argmax())
             fault = f"is outside the input's range of {low} to {high}"
-            if not outside[at] or (fractional[at] and scale is None):
+            if fractional[at] and scale is None:
                 fault = "is not a whole number"
             elif scale is not None:
                 fault = f"× {scale:g} {fault}"
             first_fault = f"{values[at]} {fault}", place(at)
+        # What `recover` may have written is judged at its end. Any other fault ends the reading.
         recovered = bool(whole) and plain_width > 1 and factor == 1
         if (outside & ~fractional if recovered else bad).any():
             # The error suggests a scale that fits the rest of the file too. A stream may never end.
             for rest in stream if not source.input.live or source.input.ending else ():
                 seen.widen(rest.values)
-            whole = 0
+            whole = 0  # it is not what `recover` wrote
             break
         clipped = np.clip(rounded, low, high)
         if recovered:
             seen.energy += float(clipped @ clipped)
-            seen.rounding += float(np.square(rounded - values).sum()) * (scale is None)
+            if scale is None:
+                seen.rounding += float(np.square(rounded - values).sum())
             seen.clipped += int(outside.sum())
         yield clipped.astype(np.int64)
     if first_fault and not (whole and seen.looks_recovered(whole)):

@@ -270,20 +270,18 @@ def test_a_backlog_keeps_its_order_when_its_file_wraps_and_fills(monkeypatch):
     queue.delete_file()
 
 
-@pytest.mark.parametrize(("delays", "notices"), [([0.05, 0.3, 0.3], 1), ([0.05, 0, 0], 0)])
-def test_a_decoder_that_falls_behind_is_told_once_and_a_slow_start_is_not(
-    wire, monkeypatch, delays, notices
+@pytest.mark.parametrize(("idle", "busy", "notices"), [(0, 0.7, 1), (0.7, 0, 0)])
+def test_a_decoder_that_is_behind_is_told_once_and_one_that_waits_is_not(
+    wire, monkeypatch, idle, busy, notices
 ):
-    monkeypatch.setattr(live, "_BEHIND_SECONDS", 0.04)
-    with open_input(wire.path) as opened, warnings.catch_warnings(record=True) as caught:
+    monkeypatch.setattr(live, "_BEHIND_SECONDS", 0.4)
+    with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        chunks = opened.chunks()
-        for delay in delays:
-            wire.send(b"x")
-            if delay:
-                wait_for(lambda: opened.backlog)
-                time.sleep(delay)
-            assert next(chunks) == b"x"
+        threading.Timer(idle, wire.send, [PACKETS.pack(ROWS)]).start()
+        chunks = stream_measurements(wire.path, PACKETS)
+        next(chunks)
+        time.sleep(busy)
+        chunks.close()
     assert sum("falling behind" in str(notice.message) for notice in caught) == notices
 
 

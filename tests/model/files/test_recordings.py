@@ -58,7 +58,7 @@ def test_wfdb_is_given_only_plain_local_paths(tmp_path, monkeypatch):
     for name in ("s3:/bucket/r.hea", "a::b/r.hea"):
         (tmp_path / name).parent.mkdir(parents=True)
         (tmp_path / name).touch()
-        with pytest.raises(InputError):
+        with pytest.raises(InputError, match="has no '::'" if "::" in name else "not a WFDB"):
             read_signal(name.replace(":/", "://"))
     assert asked == [str(tmp_path / "s3:/bucket/r")]
 

@@ -21,6 +21,7 @@ from .spellings import Spelling, spellings
 
 RAW_SUFFIX = ".bin"
 
+# A text in which no packet's mark appears, in any base, is not worth searching.
 _SPELT_MARK = re.compile(rf"(?i){MARK:x}|{MARK}|{MARK - 256}|{MARK:o}|{MARK:b}|{chr(MARK)}")
 
 

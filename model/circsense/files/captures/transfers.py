@@ -96,7 +96,8 @@ class WordCapture:
         """Group the transfers into frames. A part frame at either end of a window is dropped."""
         length, marked = self._design.matrix.rows, self._ports["tlast"] is not None
         frame: list[_Transfer] = []
-        first, windows, dropped = True, 1, 0
+        first = True  # whether this is a window's first frame, which may have lost its start
+        windows, dropped = 1, 0
         for transfer in self._transfers():
             if transfer is None:
                 self._require_whole(frame, marked)
@@ -121,6 +122,7 @@ class WordCapture:
             self._source.warn(f"it has {windows} windows; time is not kept between them")
 
     def _require_whole(self, rest: list[_Transfer], marked: bool) -> None:
+        """Without tlast to mark the frames, leftover words mean that any frame may be misplaced."""
         if rest and not marked and not self._source.input.broke_off:
             raise self._source.error(
                 f"its words are not whole frames of {self._design.matrix.rows}, and it has no "

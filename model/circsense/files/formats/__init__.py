@@ -134,6 +134,7 @@ def _reader(source: Source) -> Iterator[Block]:
 
 def _refuse_unsupported(source: Source, head: bytes) -> None:
     for start, kind, advice in _UNSUPPORTED:
+        # A signature that is not at the very start could be an ordinary word in a text.
         if re.match(start, head, re.S) and not (start.startswith(b".") and is_text(head)):
             raise source.error(f"it is {kind}, which is not read; {advice}")
 

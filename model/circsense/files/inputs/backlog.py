@@ -2,7 +2,6 @@
 
 import tempfile
 import threading
-import time
 from contextlib import suppress
 from typing import IO
 
@@ -18,12 +17,10 @@ class Backlog:
     1 GiB, or the disk is full.
 
     Attributes:
-        waiting_since: when the queue was last empty, by `time.monotonic`.
         overflowed: whether the writer ever had to wait.
     """
 
     def __init__(self) -> None:
-        self.waiting_since = time.monotonic()
         self.overflowed = False
         self._changed = threading.Condition()
         self._front, self._back = bytearray(), bytearray()
@@ -36,8 +33,6 @@ class Backlog:
 
     def put(self, data: bytes) -> None:
         with self._changed:
-            if not len(self):
-                self.waiting_since = time.monotonic()
             self._back += data
             self._changed.notify_all()
             while len(self._back) >= _SEGMENT and not self._closed:

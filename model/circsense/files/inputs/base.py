@@ -30,12 +30,14 @@ class Input(ABC):
     Attributes:
         path: what the user named. Its extension may tell the format.
         live: whether the bytes arrive over time, as from a pipe or a serial port.
+        watch_lag: set this to get a warning if the reader falls behind a live input.
     """
 
     live = False
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        self.watch_lag = False
 
     @abstractmethod
     def head(self, enough: Callable[[bytes], bool] | None = None) -> bytes:

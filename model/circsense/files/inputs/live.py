@@ -7,19 +7,19 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import partial
 from pathlib import Path
 from typing import Self
 
 from ...common.atomic import temporary_copy
-from ...common.wording import counted
 from .backlog import Backlog
 from .base import BLOCK, HEAD, Ending, Input, file_chunks
 
 _POLL_SECONDS = 0.05  # how often the thread looks whether it should stop
 _SETTLE_SECONDS = 0.1  # once the head is long enough, a fast writer has this long to fill it
-_BEHIND_SECONDS = 1.0  # bytes that wait longer than this show that the decoder is behind
+_BEHIND_SECONDS = 4.0  # a decoder that has had no rest for this long is behind
+_SAME_MOMENT_SECONDS = 1.0
 _LAST_READS = 32  # after an interrupt, these empty the system's own buffer
 _UNPLUGGED = (errno.EIO, errno.ENXIO, errno.ENODEV, errno.ECONNRESET)
 
@@ -47,9 +47,8 @@ class LiveInput(Input):
         self._ending: Ending | None = None
         self._ended_at = float("inf")
         self._read_error: OSError | None = None
-        self._copy_error: OSError | None = None
-        self._last_wait = 0.0
-        self._warned_behind = self._warned_full = False
+        self._busy_since: float | None = None  # when the decoder last waited for bytes
+        self._warned_full = False
 
     def __enter__(self) -> Self:
         self._cleanup.callback(self._queue.delete_file)
@@ -111,7 +110,7 @@ class LiveInput(Input):
     def _on_interrupt(self, *_: object) -> None:
         # Ctrl-C also kills the program that writes to our pipe, so the input may have just ended.
         # If it ended earlier, the user means to stop the decoding.
-        if self._stopping or time.monotonic() - self._ended_at > _BEHIND_SECONDS:
+        if self._stopping or time.monotonic() - self._ended_at > _SAME_MOMENT_SECONDS:
             self._ending = Ending.INTERRUPTED
             raise KeyboardInterrupt
         self._stopping = True
@@ -119,32 +118,13 @@ class LiveInput(Input):
             self._ending = Ending.INTERRUPTED
 
     def _take(self, most: int, timeout: float | None = None) -> bytes:
-        self._report_trouble()
+        if not self.backlog:
+            self._busy_since = None
         data = self._queue.take(most, timeout)
+        self._busy_since = self._busy_since or time.monotonic()
         if not data and self._read_error:
             raise OSError(self._read_error.errno, self._read_error.strerror, self.name)
-        if not data:
-            self._report_trouble()
         return data
-
-    def _report_trouble(self) -> None:
-        """Warn, once each, of a decoder that falls behind and of a copy that cannot be written."""
-        waited = time.monotonic() - self._queue.waiting_since if self.backlog else 0.0
-        # One long wait is the decoder starting up. A second that is longer still is a trend.
-        behind = waited > self._last_wait > _BEHIND_SECONDS
-        self._last_wait = waited
-        if behind and not (self._warned_behind or self._ending or self._file is not None):
-            self._warned_behind = True
-            self.warn(
-                f"decoding is falling behind, with {counted(self.backlog, 'byte')} waiting; they "
-                "are kept, and will be decoded late"
-            )
-        if self._queue.overflowed and self._is_port and not self._warned_full:
-            self._warned_full = True
-            self.warn("the backlog has filled its temporary file, so the port may lose bytes")
-        if error := self._copy_error:
-            self._copy_error = None
-            self.warn(f"stopped writing {error.filename} ({error.strerror}); decoding goes on")
 
     def _receive(self) -> None:
         """Move bytes from the stream to the queue until the stream ends. This is the thread."""
@@ -155,7 +135,8 @@ class LiveInput(Input):
                     try:
                         self._copy(data)
                     except OSError as error:
-                        self._copy, self._copy_error = None, error
+                        self._copy = None
+                        self._notice(f"stopped writing {error.filename} ({error.strerror})")
                 self._queue.put(data)
         except OSError as error:
             ending = Ending.UNPLUGGED
@@ -166,8 +147,10 @@ class LiveInput(Input):
             self._queue.close()
 
     def _arrivals(self) -> Iterator[bytes]:
+        """Yield bytes as they come, until the stream ends or we are told to stop."""
         last_reads = _LAST_READS
         while last_reads:
+            self._watch_decoder()
             stopping = self._stopping
             if select.select([self._descriptor], [], [], 0 if stopping else _POLL_SECONDS)[0]:
                 try:
@@ -181,3 +164,20 @@ class LiveInput(Input):
                 return
             if stopping:
                 last_reads -= 1
+
+    def _watch_decoder(self) -> None:
+        """Warn, once each, when the decoder falls behind and when the backlog has been full."""
+        busy_since = self._busy_since
+        if self.watch_lag and busy_since and time.monotonic() - busy_since > _BEHIND_SECONDS:
+            self.watch_lag = False
+            self._notice(
+                f"decoding is falling behind: it has not caught up for {_BEHIND_SECONDS:g} "
+                "seconds; the bytes that wait are kept, and will be decoded late"
+            )
+        if self._queue.overflowed and self._is_port and not self._warned_full:
+            self._warned_full = True
+            self._notice("the backlog filled its temporary file, so the port may have lost bytes")
+
+    def _notice(self, message: str) -> None:
+        with suppress(Warning):  # a filter that makes warnings errors must not end the thread
+            self.warn(message)

@@ -49,7 +49,7 @@ class Probe:
         return bool(_BOOKKEEPING.fullmatch(self.title))
 
     def value(self, row: Row) -> int | None:
-        """Read the probe in a row. Unknown bits give None, and a cell that is no number raises."""
+        """Read the probe in a row. Unknown bits give None, and other text a ValueError."""
         text = (
             "".join(row[index] for index in self.cells).lower().replace("_", "").replace("−", "-")
         )

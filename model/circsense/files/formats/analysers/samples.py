@@ -21,14 +21,15 @@ def read_samples(export: Export) -> Iterator[Block]:
     for probe in probes:
         export.note_radix(probe)
     count, lanes = source.count or len(probes), _lanes(source, probes)
-    in_turn = len(probes) * lanes < count
+    in_turn = len(probes) * lanes < count  # whether one probe carries the channels in turn
     if in_turn:
         source.warn(
             f"reading {probes[0].title!r} as {count} channels in turn; its first transfer "
             "must be channel 0's"
         )
     instants = _instants(export, probes, joinable=not in_turn)
-    while batch := list(islice(instants, BLOCK // (count * lanes) * (count if in_turn else 1))):
+    step = BLOCK // (count * lanes)  # in transfers; a block must hold whole sets of channels
+    while batch := list(islice(instants, step * count if in_turn else step)):
         lines, rows, unknown = zip(*batch, strict=True)
         columns = list(zip(*rows, strict=True))
         if lanes > 1:

@@ -118,6 +118,7 @@ def _channel_rows(
 
 
 def _columns(source: Source, layout: Layout) -> list[int]:
+    """Choose the columns to read. Empty ones do not count, nor do the row labels of a matrix."""
     names = layout.names
     if not source.channels and len(layout.filled) == source.count:
         source.warn_of_time_column(names)
@@ -141,6 +142,7 @@ def _warn_of_valid_column(source: Source, layout: Layout, columns: list[int]) ->
 def _table(
     source: Source, layout: Layout, numbers: Numbers, batches: Iterator[list[str]]
 ) -> Iterator[Block]:
+    """Read the chosen columns of a table. This loop runs for every line, so it is kept flat."""
     width, delimiter = len(layout.names), layout.delimiter
     columns = _columns(source, layout)
     _warn_of_valid_column(source, layout, columns)
@@ -148,7 +150,9 @@ def _table(
     plain_width = len(columns) if whole_rows or not (source.channels or any(layout.names)) else 0
     picked = itemgetter(*columns) if columns[1:] else itemgetter(slice(columns[0], columns[0] + 1))
     needed = max(layout.needed, max(columns) + 1)
-    first, gap, warned, ragged = layout.start, 0, False, False
+    first = layout.start  # the number of the batch's first line
+    gap = 0  # the first blank line; it gets a notice only if data follows it
+    warned_of_gap = warned_of_long_row = False
     for batch in batches:
         cells: list[str] = []
         lines: list[int] = []
@@ -161,17 +165,17 @@ def _table(
                     continue
                 if 0 not in columns and _SUMMARY.match(text):
                     raise source.error("it is a summary, not a sample; remove it", f"line {number}")
-            if gap and not warned:
+            if gap and not warned_of_gap:
                 source.warn(
                     f"skipped blank lines, first line {gap}; check that no value is missing"
                 )
-                warned = True
+                warned_of_gap = True
             row = split(text, delimiter)
             long = len(row) > width and any(row[width:])
             if long and not whole_rows and keeps_its_columns(layout, row, max(columns)):
-                if not ragged:
+                if not warned_of_long_row:
                     source.warn(f"ignored cells past the table's {width}, first on line {number}")
-                ragged = True
+                warned_of_long_row = True
             elif long or len(row) < needed:
                 raise source.error(
                     f"it has {counted(len(row), 'cell')} where the table has {width}; "

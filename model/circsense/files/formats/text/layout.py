@@ -28,7 +28,7 @@ class Layout:
 
     Attributes:
         start: the number of the first line of data.
-        names: the header cells above each column. A single row without a header has none.
+        names: the header cells above each column. The list is empty if the file is one long row.
         filled: the columns that hold anything.
         needed: the least number of cells in a row; only labels may be left off its end.
         mark: the decimal mark that the table suggests, or "".
@@ -79,13 +79,9 @@ def find_layout(
     more rows may follow even if there is only one here.
     """
     lines = [line for line, _ in head]
-    typical = [(line, delimiter) for line, delimiter in head if delimiter is not None][-_BODY:]
+    typical = _typical_rows(head)
     if not typical:
         return None
-    # Lines such as "Record Length,2500" are titles, unless the table's rows start with words too.
-    unlabelled = [(line, d) for line, d in typical if not _is_word(split(line[1][:400], d)[0])]
-    if typical[-1] in unlabelled or 2 * len(unlabelled) > len(typical):
-        typical = unlabelled
     body = [line for line, _ in typical]
     delimiter = Counter(d for _, d in reversed(typical)).most_common(1)[0][0]
     if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0][1]):
@@ -93,21 +89,10 @@ def find_layout(
     elif delimiter in ("", ",") and any("," in text for _, text in body):
         delimiter = "" if _has_decimal_commas(source, lines, body) else delimiter
 
-    rows = [split(text, delimiter) for _, text in body]
-    width = Counter(map(len, reversed(rows))).most_common(1)[0][0]
-    rows = [row for row in rows if len(row) == width]
-    numeric = [
-        index
-        for index, column in enumerate(zip(*rows, strict=True))
-        if 2 * sum(bool(_FIGURE.match(cell)) for cell in column) >= len(rows)
-    ] or [0]
+    width, numeric = _shape([split(text, delimiter) for _, text in body])
     start = _first_data_line(source, lines, delimiter, width, numeric)
     titles = [line for line in lines if line[0] < start]
-    skipped = [text.strip() for _, text in titles if not is_comment(text)]
-    # One line is a header, unless it could be a damaged sample: "x12" above a single column.
-    unnamed = width == 1 and skipped != list(source.channels)
-    if len(skipped) > 1 or (unnamed and re.search(r"\d", "".join(skipped))):
-        source.warn(f"the data starts at line {start}; what is above it was read as a header")
+    _warn_of_titles(source, titles, width, start)
 
     rows = [split(text, delimiter) for n, text in lines if n >= start and not is_comment(text)]
     if titles and delimiter != " " and len(split(titles[-1][1], delimiter)) in map(len, rows):
@@ -116,16 +101,55 @@ def find_layout(
     filled = {index for row in rows for index, cell in enumerate(row[:width]) if cell}
     filled |= {index for index, own in enumerate(names) if own}
     names = names[: max(filled, default=0) + 1]
+    is_one_long_row = len(rows) == 1 and len(filled) > 1 and not any(names)
     is_first_frame = growing and len(filled) == source.frame
-    if len(rows) == 1 and len(filled) > 1 and not any(names) and not is_first_frame:
-        names = []
+
     mark = decimal_mark(cell for row in rows[:_BODY] for cell in row[:_BODY])
     if not mark and delimiter == ";":
         mark = "," if any("," in text for _, text in body) else "."
-    needed = width if delimiter == " " else numeric[-1] + 1
-    lengths = Counter(len(row) for row in rows if any(row[width:]))
-    longer = next((length for length, count in lengths.most_common(1) if count > 1), 0)
-    return Layout(delimiter, start, names, sorted(filled), needed, mark, longer)
+    long_rows = Counter(len(row) for row in rows if any(row[width:]))
+    return Layout(
+        delimiter=delimiter,
+        start=start,
+        names=[] if is_one_long_row and not is_first_frame else names,
+        filled=sorted(filled),
+        needed=width if delimiter == " " else numeric[-1] + 1,
+        mark=mark,
+        longer=next((length for length, count in long_rows.most_common(1) if count > 1), 0),
+    )
+
+
+def _typical_rows(head: list[tuple[Line, str | None]]) -> list[tuple[Line, str]]:
+    """Pick the lines that show what the table looks like: the last ones that hold numbers."""
+    rows = [(line, delimiter) for line, delimiter in head if delimiter is not None][-_BODY:]
+    # Lines such as "Record Length,2500" are titles, unless the table's rows start with words too.
+    unlabelled = [(line, d) for line, d in rows if not _is_word(split(line[1][:400], d)[0])]
+    if rows and (rows[-1] in unlabelled or 2 * len(unlabelled) > len(rows)):
+        return unlabelled
+    return rows
+
+
+def _shape(rows: list[list[str]]) -> tuple[int, list[int]]:
+    """Find the usual number of cells in a row, and the columns that mostly hold figures."""
+    width = Counter(map(len, reversed(rows))).most_common(1)[0][0]
+    columns = zip(*(row for row in rows if len(row) == width), strict=True)
+    numeric = [
+        index
+        for index, column in enumerate(columns)
+        if 2 * sum(bool(_FIGURE.match(cell)) for cell in column) >= len(column)
+    ]
+    return width, numeric or [0]
+
+
+def _warn_of_titles(source: Source, titles: list[Line], width: int, start: int) -> None:
+    """Say where the data starts, unless only a plain header is above it.
+
+    One line is a plain header, unless it could be a damaged sample: "x12" above a single column.
+    """
+    skipped = [text.strip() for _, text in titles if not is_comment(text)]
+    unnamed = width == 1 and skipped != list(source.channels)
+    if len(skipped) > 1 or (unnamed and re.search(r"\d", "".join(skipped))):
+        source.warn(f"the data starts at line {start}; what is above it was read as a header")
 
 
 def _is_word(cell: str) -> bool:
