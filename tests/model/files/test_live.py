@@ -221,6 +221,18 @@ def test_a_number_that_an_interrupt_cut_short_is_not_a_sample(wire):
             assert read_signal(opened).tolist() == [1234, 1235]
 
 
+@on_a_port
+@pytest.mark.parametrize(
+    ("first", "rows", "notice"),
+    [("3,4", 1, "left out its first line"), ("1,2,3,4", 2, "first value may be cut short")],
+)
+def test_a_port_that_was_joined_within_a_line_gets_a_notice(wire, first, rows, notice):
+    wire.send(f"{first}\n5,6,7,8\n")
+    with pytest.warns(UserWarning, match=notice):
+        chunk = next(stream_measurements(wire.path, WORDS))
+    assert chunk.tolist() == [[1, 2, 3, 4], [5, 6, 7, 8]][-rows:]
+
+
 def test_a_second_interrupt_raises_and_the_handler_is_put_back(wire):
     with pytest.raises(KeyboardInterrupt), open_input(wire.path):
         signal.raise_signal(signal.SIGINT)

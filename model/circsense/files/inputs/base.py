@@ -30,10 +30,12 @@ class Input(ABC):
     Attributes:
         path: what the user named. Its extension may tell the format.
         live: whether the bytes arrive over time, as from a pipe or a serial port.
+        joined_late: whether it is a serial port that was already sending when it was opened.
         watch_lag: set this to get a warning if the reader falls behind a live input.
     """
 
     live = False
+    joined_late = False
 
     def __init__(self, path: Path) -> None:
         self.path = path

@@ -130,6 +130,8 @@ class LiveInput(Input):
         """Move bytes from the stream to the queue until the stream ends. This is the thread."""
         ending = Ending.UNPLUGGED if self._is_port else Ending.END_OF_INPUT
         try:
+            if self._is_port:
+                self.joined_late = self._has_data(_POLL_SECONDS)
             for data in self._arrivals():
                 if self._copy:
                     try:
@@ -152,7 +154,7 @@ class LiveInput(Input):
         while last_reads:
             self._watch_decoder()
             stopping = self._stopping
-            if select.select([self._descriptor], [], [], 0 if stopping else _POLL_SECONDS)[0]:
+            if self._has_data(0 if stopping else _POLL_SECONDS):
                 try:
                     data = os.read(self._descriptor, BLOCK)
                 except BlockingIOError:  # another program that reads the port was quicker
@@ -164,6 +166,9 @@ class LiveInput(Input):
                 return
             if stopping:
                 last_reads -= 1
+
+    def _has_data(self, timeout: float) -> bool:
+        return bool(select.select([self._descriptor], [], [], timeout)[0])
 
     def _watch_decoder(self) -> None:
         """Warn, once each, when the decoder falls behind and when the backlog has been full."""

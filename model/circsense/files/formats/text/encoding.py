@@ -24,7 +24,7 @@ class TextReader:
     """Reads an input's text by lines, in which every kind of line end has become "\\n".
 
     Unlike Python's own text files, it can give the lines that have arrived without waiting for
-    more. It also drops a last line that a live capture cut short, where 1234 could read as 12.
+    more. It also watches for a line that a live capture cut short, where 1234 could read as 12.
     """
 
     def __init__(self, source: Source) -> None:
@@ -32,6 +32,8 @@ class TextReader:
         self._pieces = text_pieces(source)
         self._text, self._position = "", 0
         self._recent = ""  # the end of a live input, from which its last two lines are taken
+        if source.input.joined_late:
+            self._check_first_line()
 
     @property
     def would_wait(self) -> bool:
@@ -75,6 +77,17 @@ class TextReader:
             if self._source.input.live:
                 self._recent = (self._recent + piece)[-2 * BLOCK :]
         self._text, self._position = "".join(parts), 0
+
+    def _check_first_line(self) -> None:
+        """Drop a port's first line if it has fewer cells than the next. Otherwise, warn of it."""
+        first, second, *_ = *head_lines(self._source.input.head()), "", ""
+        notice = "the port was already sending when it was opened"
+        if 0 < len(_CELL.findall(first)) < len(_CELL.findall(second)):
+            self.readline()
+            self._position -= 1  # keep the line's end, so that the others keep their numbers
+            self._source.warn(f"{notice}; left out its first line, which was cut short")
+        else:
+            self._source.warn(f"{notice}, so its first value may be cut short")
 
     def _last_line(self, line: str) -> str:
         """Return what can be trusted of a last line that has no line end."""
