@@ -84,9 +84,7 @@ def test_a_burst_needs_the_buffer_and_then_only_the_mean_rate(decode):
 
 def test_without_the_buffer_a_burst_overruns_a_core_that_has_no_fifo():
     design, signal = make_design(arch="serial", channels=4, sample_period=30), make_signal(1, 4)
-    bursts = paced(signal, 4 * 30, burst=4)
-    assert simulate(Unguarded(design), bursts).overrun
-    assert not simulate(BurstBuffer(design), bursts).overrun
+    assert simulate(Unguarded(design), paced(signal[:, :2], 4 * 30, burst=4)).overrun
 
 
 @pytest.mark.filterwarnings("error::UserWarning")

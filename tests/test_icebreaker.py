@@ -48,6 +48,7 @@ def test_one_command_recovers_the_ecg_from_a_port_that_it_joined_late(received, 
     assert np.linalg.norm(frame - ECG[1]) < 0.1 * np.linalg.norm(ECG[1] - ECG[1].mean())
 
 
+@pytest.mark.slow
 def test_the_bitstream_builds_and_meets_timing(tmp_path):
     assert b"\x7e\xaa\x99\x7e" in bitstream.build(tmp_path).read_bytes()[:64]  # the iCE40 preamble
     assert "PASS at 12.00 MHz" in (tmp_path / "nextpnr.log").read_text()

@@ -9,17 +9,22 @@ import pytest
 
 from circsense_cli.main import COMMANDS, main
 
+EVERY_HELP = """
+import contextlib, sys
+from circsense_cli.main import COMMANDS, main
+for command in [[], *([name] for name in COMMANDS)]:
+    with contextlib.suppress(SystemExit):
+        main([*command, "--help"])
+print("loaded:", *sys.modules)
+"""
 
-@pytest.mark.parametrize("command", ["", *COMMANDS])
-def test_help_loads_no_heavy_library(command):
-    done = subprocess.run(
-        [sys.executable, "-X", "importtime", "-m", "circsense_cli", *command.split(), "--help"],
-        capture_output=True,
-        text=True,
-        check=True,
-    )
-    assert done.stdout.startswith(f"usage: circsense {command}")
-    assert not re.search(r"\| +(scipy|galois|matplotlib|pywt|amaranth|cocotb)\n", done.stderr)
+
+def test_help_loads_no_heavy_library():
+    printed = subprocess.check_output([sys.executable, "-c", EVERY_HELP], text=True)
+    helps, loaded = printed.split("loaded:")
+    assert re.findall(r"(?m)^usage: circsense (\S+)", helps) == ["[-h]", *COMMANDS]
+    heavy = {"scipy", "galois", "matplotlib", "pywt", "amaranth", "cocotb"}
+    assert heavy & set(loaded.split()) == set()
 
 
 def test_no_command_or_an_unknown_one_exits_2(capsys):
@@ -27,13 +32,14 @@ def test_no_command_or_an_unknown_one_exits_2(capsys):
     assert "--help" in capsys.readouterr().err
 
 
-def test_the_demo_recovers_the_ecg_from_both_simulated_cores(cli, monkeypatch):
+def test_the_demo_recovers_the_ecg_and_the_radio_signal_from_simulated_cores(cli, monkeypatch):
     monkeypatch.setattr("circsense.stimulus.scenes.DEFAULT_CLOCKS", 1)
     ran = cli("demo")
-    assert ran.status == 0 and ran.out.count("PASS") == 2
-    assert [Path(path).is_file() for path in re.findall("Verilog: (.*)", ran.out)] == [True] * 2
-    cyclic, bch = map(float, re.findall(r"PRDN\) ([\d.]+)%", ran.out))
-    assert 0 < cyclic < 8 and 0 < bch < 9
+    assert ran.status == 0 and ran.out.count("PASS") == 3
+    assert [Path(path).is_file() for path in re.findall("Verilog: (.*)", ran.out)] == [True] * 3
+    cyclic, bch, radio = map(float, re.findall(r"PRDN\) ([\d.]+)%", ran.out))
+    assert 0 < cyclic < 8 and 0 < bch < 9 and 0 < radio < 5
     assert Path("build/demo/cyclic_devore.bin").stat().st_size == 2 * 177
     assert "4.3 times fewer bits" in ran.out
-    assert Path("build/demo/ecg.png").read_bytes().startswith(b"\x89PNG")
+    for picture in ("ecg.png", "radio.png"):
+        assert Path("build/demo", picture).read_bytes().startswith(b"\x89PNG")
