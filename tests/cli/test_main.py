@@ -5,8 +5,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-import pytest
-
 from circsense_cli.main import COMMANDS, main
 
 EVERY_HELP = """
