@@ -96,7 +96,7 @@ def yosys(script: str, folder: Path) -> str:
     """Run a Yosys script in `folder`, returning its warnings."""
     status, log = try_yosys(script, folder)
     if status:
-        raise ToolError(f"Yosys failed: {first_errors(log)}; fix the Verilog or generate it anew")
+        raise ToolError(f"Yosys failed: {first_errors(log)}; fix the Verilog or generate it again")
     return log
 
 

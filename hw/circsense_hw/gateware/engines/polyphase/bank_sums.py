@@ -45,7 +45,7 @@ class BankSums(Component):
         adding = Signal()
         step = counter(m, "step", sizes.groups, adding)
         m.d.sync += adding.eq(run.done | adding & ~step.last)
-        row, channel, distance = self._position(m)
+        row, channel, distance = self._position(m, adding)
         depth = ((self._timing.channels - 1) << len(row)) + self._rows
         address = delays(m, Cat(row, channel), _STAGES, "address")
         valid = delays(m, adding, _STAGES, "valid", reset=True)[-1]
@@ -82,7 +82,7 @@ class BankSums(Component):
         ]
         return m
 
-    def _position(self, m: Module) -> tuple[Value, Value, Value]:
+    def _position(self, m: Module, adding: Value) -> tuple[Value, Value, Value]:
         """Return the row and the channel that bank 0 updates on this clock, and its g − q mod p."""
         p, run = self._sizes.p, self.i.run
         channel = counter(m, "channel", self._timing.channels, run.done)
@@ -92,13 +92,12 @@ class BankSums(Component):
         m.submodules.g_counter = ResetInserter(frame_ends)(g)
         m.d.comb += [r.step.eq(run.done & channel.last), g.step.eq(r.step & r.last)]
 
-        # Both go on counting between runs, where nothing is written.
         row = Signal(range(self._rows), reset_less=True)
         distance = Signal(range(p), reset_less=True)
-        m.d.sync += [
-            row.eq(Mux(run.done, r.value, row + p)),
-            distance.eq(Mux(run.done, g.value, Mux(distance == 0, p - 1, distance - 1))),
-        ]
+        with m.If(run.done):
+            m.d.sync += [row.eq(r.value), distance.eq(g.value)]
+        with m.Elif(adding):
+            m.d.sync += [row.eq(row + p), distance.eq(Mux(distance == 0, p - 1, distance - 1))]
         return row, held(m, channel.value, run.done, "run_channel"), distance
 
     def _term(self, m: Module, sums: list[Signal], distance: Value, bank: int) -> Value:

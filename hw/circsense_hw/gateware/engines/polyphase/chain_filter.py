@@ -6,8 +6,8 @@ from amaranth.lib.wiring import Component, In, Out
 from circsense.design.polyphase import PolyphaseSizes
 
 from ...parts.counter import counter
-from ...parts.logic import delayed, delays, held
-from .runs import later_flags, run_sums, sample_runs, squares, sum_register, sum_shape
+from ...parts.logic import delayed, delays, each, held
+from .runs import later_flags, run_sums, sample_runs, squares, sum_shape
 
 
 class ChainFilter(Component):
@@ -109,8 +109,10 @@ class ChainFilter(Component):
             # The last link adds nothing, since no sample has the delay 0.
             terms = [*link[-1:], *([run[delay * pow(s, -1, p) % p]] if delay else [])]
             shape = sum_shape(self._sample, p - max(delay, 1))
-            value, link = sum(terms[1:], terms[0]), []
-            for turn in range(self._sizes.turns):
-                value = sum_register(m, value, shape, turning, f"square{s}_delay{delay}_{turn}")
-                link.append(value)
+            link = [
+                Signal(shape, name=f"square{s}_delay{delay}_{turn}", reset_less=True)
+                for turn in range(self._sizes.turns)
+            ]
+            with m.If(turning):
+                m.d.sync += each(link, [sum(terms[1:], terms[0]), *link[:-1]])
         return link[::-1]

@@ -1,6 +1,6 @@
 """What the parts of the polyphase engine pass to each other: samples, and the sums of a run."""
 
-from amaranth import Module, Shape, Signal, Value
+from amaranth import Module, Shape
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import Out
 
@@ -29,14 +29,6 @@ def sum_shape(sample: Shape, count: int) -> Shape:
 def later_flags(m: Module, flags: data.View, clocks: int, name: str) -> data.View:
     """Return `RUN_FLAGS` some clocks later. A reset drops the runs that are on their way."""
     return RUN_FLAGS(delays(m, flags.as_value(), clocks, name, reset=True)[-1])
-
-
-def sum_register(m: Module, value: Value, shape: Shape, enable: Value, name: str) -> Signal:
-    """Return a register of `shape` that takes `value`, which must fit it, while enabled."""
-    register = Signal(shape, name=name, reset_less=True)
-    with m.If(enable):
-        m.d.sync += register.eq(value)
-    return register
 
 
 def sample_runs(sample: Shape, lanes: int, transfers: int, channels: int) -> wiring.Signature:
