@@ -44,7 +44,7 @@ CORES = [
     ("FIFO", "banked", DEVORE, None, False, {"sample_period": 2}),
     ("FIFO", "serial", TERNARY, None, True, {"sample_period": 5}),
     ("polyphase", "polyphase", DEVORE, 11, True, {}),
-    ("polyphase", "polyphase", "cyclic-devore:p=5,r=2", 54, False, {"lanes": 2}),
+    ("polyphase", "polyphase", DEVORE, None, False, {"lanes": 2}),
 ]
 LOAD = "read_verilog core.v; prep -flatten -top sampler; opt -full -nodffe -nosdff -keepdc"
 
