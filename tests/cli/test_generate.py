@@ -1,6 +1,7 @@
 """`circsense generate`."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -93,5 +94,6 @@ def test_bad_input_exits_2_with_a_short_message_and_writes_nothing(cli, options,
 def test_a_file_in_the_folders_place_is_left_alone(cli):
     Path("core").write_text("mine")
     for target in ("core", "core/inside"):
-        assert cli(f"generate pn:m=2 -o {target}").status == 2
+        ran = cli(f"generate pn:m=2 -o {target}")
+        assert ran.status == 2 and re.search("(?i)not a (folder|directory)", ran.err), ran.err
     assert Path("core").read_text() == "mine"

@@ -33,8 +33,11 @@ def test_a_core_lints_before_and_after_a_file_with_a_timescale_and_sets_none(she
     assert "`" not in (tmp_path / "sampler.v").read_text()
 
 
-def test_cores_with_awkward_names_lint_alone_and_together(shell, tmp_path):
-    names = ["cs", "cs__core", "verilator_dut", "synopsys", "i__valid"]
+@pytest.mark.parametrize(
+    "names",
+    [["cs", "cs__core"], pytest.param(["verilator_dut", "synopsys", "i__valid"], marks=SLOW)],
+)
+def test_cores_with_awkward_names_lint_alone_and_together(shell, tmp_path, names):
     for name in names:
         (tmp_path / f"{name}.v").write_text(to_verilog(small(name=name)))
         status, log = shell("verilator", "--lint-only", "-Wall", f"{name}.v")

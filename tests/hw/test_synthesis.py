@@ -19,7 +19,7 @@ def test_ecp5_luts_include_carries_and_lut_rams():
 
 
 @pytest.mark.parametrize(
-    "target", [pytest.param(t, marks=[] if t == "ice40-hx8k" else SLOW) for t in TARGETS]
+    "target", [pytest.param(t, marks=[] if t == "gowin" else SLOW) for t in TARGETS]
 )
 @pytest.mark.parametrize(
     ("options", "ram_bits"),

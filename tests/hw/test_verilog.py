@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -28,20 +29,27 @@ CORES = {
     "lanes": ("kasami:m=4", None, {"lanes": 4, "channels": 2, "adaptive": True, "output_bits": 6}),
     "fifo": ("devore:q=3,r=2", None, {"sample_period": 2, "channels": 3, "packets": True}),
 }
+QUICK = ["ring_code", "flow", "banked_least", "serial", "polyphase", "polyphase_lanes", "fifo"]
+NAMES = [pytest.param(name, marks=[] if name in QUICK else pytest.mark.slow) for name in CORES]
 
 
 @pytest.fixture(scope="module")
-def folders(tmp_path_factory):
+def folder_of(tmp_path_factory):
+    """Gives the folder of one of the cores. Each is generated once, when it is first needed."""
     parent = tmp_path_factory.mktemp("cores")
-    for name, (spec, columns, options) in CORES.items():
+
+    @cache
+    def generated(name):
+        spec, columns, options = CORES[name]
         phi = matrix(spec, columns, scramble="least" not in name)
-        generate(Design(phi, name=name, **options), parent / name)
-    return parent
+        return generate(Design(phi, name=name, **options), parent / name).folder
+
+    return generated
 
 
-@pytest.mark.parametrize("name", CORES)
-def test_nothing_that_vendor_tools_reject_is_emitted(folders, name):
-    text = (folders / name / f"{name}.v").read_text()
+@pytest.mark.parametrize("name", NAMES)
+def test_nothing_that_vendor_tools_reject_is_emitted(folder_of, name):
+    text = (folder_of(name) / f"{name}.v").read_text()
     code = re.sub(r"//.*", "", text)
     assert text.isascii()
     assert not re.search(r"always *@ *\(?\*", code), "X from time zero in SystemVerilog"
@@ -62,22 +70,24 @@ def test_nothing_that_vendor_tools_reject_is_emitted(folders, name):
             assert port[0].count("<=") == 1, "a transparent read"
 
 
-@pytest.mark.parametrize("name", CORES)
+@pytest.mark.parametrize("name", NAMES)
 @pytest.mark.parametrize(
     "language", ["1364-2005", pytest.param("1800-2017", marks=pytest.mark.slow)]
 )
-def test_lint_passes_with_only_the_explained_waivers(folders, shell, name, language):
-    path = folders / name / f"{name}.v"
+def test_lint_passes_with_only_the_explained_waivers(folder_of, shell, name, language):
+    path = folder_of(name) / f"{name}.v"
     status, log = shell("verilator", "--lint-only", "-Wall", "--default-language", language, path)
     assert (status, re.findall("%(?:Warning|Error).*", log)) == (0, [])
     text = path.read_text()
     assert all(f"//   {rule}: " in text for rule in re.findall(r"lint_off (\S+)", text))
 
 
-@pytest.mark.parametrize("name", CORES)
+@pytest.mark.parametrize("name", NAMES)
 @pytest.mark.parametrize("language", [pytest.param("-g2005", marks=pytest.mark.slow), "-g2012"])
-def test_the_testbench_passes_in_either_language(folders, shell, icarus, tmp_path, name, language):
-    folder = folders / name
+def test_the_testbench_passes_in_either_language(
+    folder_of, shell, icarus, tmp_path, name, language
+):
+    folder = folder_of(name)
     assert shell("iverilog", language, "-o", "bench", *folder.glob("*.v")) == (0, "")
     status, log = shell("vvp", tmp_path / "bench", cwd=folder)
     assert (status, log[:4]) == (0, "PASS")
@@ -85,9 +95,9 @@ def test_the_testbench_passes_in_either_language(folders, shell, icarus, tmp_pat
 
 @pytest.mark.parametrize("compiler", ["icarus", pytest.param("verilator", marks=pytest.mark.slow)])
 def test_the_testbench_fails_on_a_wrong_word_and_without_vectors(
-    folders, shell, tmp_path, request, compiler
+    folder_of, shell, tmp_path, request, compiler
 ):
-    sources = list((folders / "flow").glob("*.v"))
+    sources = list(folder_of("flow").glob("*.v"))
     if compiler == "icarus":
         request.getfixturevalue("icarus")
         build, bench = ["iverilog", "-o", "bench"], ["vvp", "bench"]
@@ -95,7 +105,7 @@ def test_the_testbench_fails_on_a_wrong_word_and_without_vectors(
         build = ["verilator", "--binary", "-CFLAGS", "-std=c++20", "--top-module", "flow_tb"]
         bench = ["obj_dir/Vflow_tb"]
     assert shell(*build, *sources)[0] == 0
-    good = folders / "flow" / "flow_vectors.hex"
+    good = folder_of("flow") / "flow_vectors.hex"
     status, log = shell(*bench, f"+vectors={good}")
     assert status == 0 and "PASS" in log
     lines = good.read_text().splitlines()
@@ -107,15 +117,15 @@ def test_the_testbench_fails_on_a_wrong_word_and_without_vectors(
         assert status != 0 and "FAIL" in log and "PASS" not in log
 
 
-def test_all_cores_compile_into_one_design_from_their_templates(folders, shell, tmp_path):
+def test_several_cores_compile_into_one_design_from_their_templates(folder_of, shell, tmp_path):
     modules = []
-    for name in CORES:
-        template = (folders / name / f"{name}.veo").read_text()
+    for name in QUICK:
+        template = (folder_of(name) / f"{name}.veo").read_text()
         found = re.findall(r"\((\w+)\),? +// (input|output) +(\[\d+:0\])?", template)
         heading = ", ".join(f"{direction} {bits} {port}" for port, direction, bits in found)
         modules.append(f"module use_{name}({heading});\n{template}\nendmodule")
     (tmp_path / "all.v").write_text("\n".join(modules))
-    sources = [folders / name / f"{name}.v" for name in CORES]
+    sources = [folder_of(name) / f"{name}.v" for name in QUICK]
     status, log = shell("verilator", "--lint-only", "-Wno-MULTITOP", "all.v", *sources)
     assert status == 0, log
 
@@ -128,25 +138,25 @@ def test_all_cores_compile_into_one_design_from_their_templates(folders, shell, 
         pytest.param("sim", "verilator", marks=pytest.mark.slow),
     ],
 )
-def test_fusesoc_runs_the_core_file(folders, shell, request, tmp_path, target, tool):
+def test_fusesoc_runs_the_core_file(folder_of, shell, request, tmp_path, target, tool):
     if tool == "icarus":
         request.getfixturevalue("icarus")
     (tmp_path / "fusesoc.conf").write_text(f"[main]\ncache_root = {tmp_path}\n")
-    fusesoc = [tools.require("fusesoc", "install the dev extra"), "--cores-root", folders / "flow"]
+    fusesoc = [tools.require("fusesoc", "install the dev extra"), "--cores-root", folder_of("flow")]
     status, log = shell(*fusesoc, "run", f"--target={target}", f"--tool={tool}", "::flow")
     assert status == 0, log
     assert ("PASS: flow" in log) == (target == "sim")
 
 
-def test_the_headers_command_makes_the_same_bytes_in_another_process(folders, tmp_path):
-    text = (folders / "ring_code" / "ring_code.v").read_text()
+def test_the_headers_command_makes_the_same_bytes_in_another_process(folder_of, tmp_path):
+    text = (folder_of("ring_code") / "ring_code.v").read_text()
     command = re.search(r"//   circsense (generate .*)", text)[1].split()
     environment = os.environ | {"PYTHONHASHSEED": "7", "AMARANTH_USE_YOSYS": "system"}
     python = [sys.executable, "-m", "circsense_cli"]
     subprocess.run([*python, *command], cwd=tmp_path, env=environment, check=True)
-    for path in (folders / "ring_code").iterdir():
+    for path in folder_of("ring_code").iterdir():
         assert (tmp_path / "ring_code" / path.name).read_bytes() == path.read_bytes()
-        assert not re.search(rf"{Path.cwd()}|{folders}|\.py\b", path.read_text())
+        assert not re.search(rf"{Path.cwd()}|{path.parent.parent}|\.py\b", path.read_text())
 
 
 @pytest.mark.parametrize(

@@ -26,7 +26,7 @@ SMALLEST = [
 MIDDLING = ["bch:m=5,i=1", "devore:q=9,r=2", "devore:q=4,r=3", "cyclic-devore:p=5,r=4"]
 # These cores of the sweep are in the default run.
 QUICK = ["pn:m=2,rows=1", "gold:m=3", "cyclic-devore:p=3,r=2", "ternary-hadamard:q=2,r=1"]
-SLICE = [("cyclic-devore:p=5,r=4", "serial"), ("devore:q=9,r=2", "banked")]
+SLICE = [("cyclic-devore:p=5,r=4", "banked")]
 LARGER = [
     *("pn:m=7,rows=32", "pn:m=9,rows=5,poly=0x211", "pn:m=6", "bch:m=4,i=1", "bch:m=6,i=2"),
     *("bch:m=7,i=1", "kasami:m=6,poly=0x61", "gold:m=4", "gold:m=5,poly2=0x29", "gold:m=6"),
