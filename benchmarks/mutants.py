@@ -14,10 +14,10 @@ from circsense.stimulus.driver import Driver
 from circsense.stimulus.vectors import OUTPUTS, steps
 from circsense_hw import to_verilog
 from circsense_hw.toolchain import tools
-from circsense_sim.foreign.rtl import Rtl
 from circsense_sim.proofs.netlist.reader import PASSES
+from circsense_sim.proofs.product.dut import Dut
 from circsense_sim.proofs.product.proof import Proof
-from circsense_sim.proofs.product.subject import Subject
+from circsense_sim.rtl.sources import Rtl
 
 ROUNDED = {"output_bits": 5, "output_shift": 2}
 ADAPTIVE = {"output_bits": 4, "adaptive": True}
@@ -192,7 +192,7 @@ class Replayer:
 
     def is_proved(self, design, vectors, mutant):
         (self._folder / "mutant.v").write_text(mutant.verilog)
-        subject = Subject(Rtl(self._folder / "mutant.v", top="sampler"), mutant.netlist)
+        subject = Dut(Rtl(self._folder / "mutant.v", top="sampler"), mutant.netlist)
         return Proof(design, subject, vectors).attempt() is None
 
 

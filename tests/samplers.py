@@ -6,9 +6,9 @@ import numpy as np
 
 from circsense import Design, matrix
 from circsense_hw.toolchain import tools
-from circsense_sim.foreign.rtl import Rtl
 from circsense_sim.proofs.netlist.reader import PASSES
-from circsense_sim.proofs.product.subject import Subject
+from circsense_sim.proofs.product.dut import Dut
+from circsense_sim.rtl.sources import Rtl
 
 SPEC, COLUMNS = "pn:m=3,rows=2", 6
 PHI = matrix(SPEC, COLUMNS).dense()
@@ -78,7 +78,7 @@ def modules_of(folder, text):
 def subjects(folder, texts):
     """A subject for each name and text."""
     modules = modules_of(folder, "".join(texts.values()))
-    return {name: Subject(rtl_of(folder, texts[name], name), modules[name]) for name in texts}
+    return {name: Dut(rtl_of(folder, texts[name], name), modules[name]) for name in texts}
 
 
 def read_frame(path):

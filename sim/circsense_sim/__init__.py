@@ -7,20 +7,20 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from .benches.scoreboard import Scoreboard
     from .checking.api import check
     from .extraction.api import extract
     from .extraction.result import Extraction
-    from .foreign.scoreboard import Scoreboard
-    from .results.outcome import CheckResult, Outcome
+    from .outcome import CheckResult, Outcome
 
 __all__ = ["CheckResult", "Extraction", "Outcome", "Scoreboard", "check", "extract"]
 
 # Imported on first use: a bench needs no Amaranth, and a check may have no cocotb.
 _MODULES = {
-    "CheckResult": "results.outcome",
+    "CheckResult": "outcome",
     "Extraction": "extraction.result",
-    "Outcome": "results.outcome",
-    "Scoreboard": "foreign.scoreboard",
+    "Outcome": "outcome",
+    "Scoreboard": "benches.scoreboard",
     "check": "checking.api",
     "extract": "extraction.api",
 }

@@ -14,8 +14,8 @@ from circsense_sim.proofs.netlist.reader import read_netlist
 from circsense_sim.proofs.product.query import Query, constant
 from circsense_sim.proofs.product.solver import Solver
 from circsense_sim.proofs.symbolic.bits import Gate, cone
+from circsense_sim.proofs.symbolic.context import EvalContext, Unknown
 from circsense_sim.proofs.symbolic.forms import sample
-from circsense_sim.proofs.symbolic.sites import Here, Unknown
 from circsense_sim.proofs.symbolic.words import Word, bits_of, unknown_word
 from samplers import modules_of
 
@@ -145,8 +145,8 @@ def digit(bit, values):
 
 def simulated(program, widths, clocks):
     """The bits of all outputs on each clock, in one list."""
-    machine = program.start(Here())
-    outputs = [machine.send((*inputs, False)) for inputs in clocks]
+    machine = program.start(EvalContext())
+    outputs = [machine.step((*inputs, False)) for inputs in clocks]
     return [
         bit for row in outputs for y, w in zip(row, widths, strict=False) for bit in bits_of(y, w)
     ]
@@ -167,7 +167,7 @@ def compare(shell, tmp_path, seed, operators, *, chained):
     expected = icarus_outputs(shell, tmp_path, "m", widths, runs)
     forms = [[Word(WIDTH, sample(3 * t + k, domain)) for k in range(3)] for t in range(count)]
     on_forms = simulated(program, widths, forms)
-    lost = unknown_word(Here().unknown("is not known"), WIDTH)
+    lost = unknown_word(EvalContext().unknown("is not known"), WIDTH)
     half_lost = Word(WIDTH, None, forms[0][2].bits[:2] + lost.bits[2:])
     on_unknowns = simulated(program, widths, [[*forms[0][:1], lost, half_lost], *forms[1:]])
     nodes = list(cone(bit[0] for bit in on_forms + on_unknowns if type(bit) is tuple))

@@ -2,7 +2,7 @@
 
 import pytest
 
-from circsense_sim.proofs.product.blame import cause_of
+from circsense_sim.proofs.product.diagnosis import cause_of
 from circsense_sim.proofs.product.proof import Proof
 from samplers import PLAIN, TERM, accumulating, design, sampler, subjects
 

@@ -8,8 +8,8 @@ import pytest
 import handwritten
 import reference
 from circsense_hw.toolchain import tools
-from circsense_sim.foreign.external import check_rtl
-from circsense_sim.foreign.rtl import Rtl
+from circsense_sim.benches.external import check_rtl
+from circsense_sim.rtl.sources import Rtl
 
 
 @pytest.fixture

@@ -3,8 +3,8 @@
 import pytest
 
 from circsense import InputError
-from circsense_sim.foreign.interface import Pin, resolve
-from circsense_sim.foreign.rtl import Rtl
+from circsense_sim.rtl.interface import Pin, resolve
+from circsense_sim.rtl.sources import Rtl
 
 STREAMS = "<s_axis_tdata <s_axis_tvalid >m_axis_tdata >m_axis_tvalid"
 

@@ -46,7 +46,7 @@ def design(tmp_path_factory):
 
 @pytest.fixture
 def run(cli, design, icarus, monkeypatch):
-    monkeypatch.setattr("circsense_sim.foreign.scenes._FLOOD_WORDS", 8)
+    monkeypatch.setattr("circsense_sim.benches.scenes._FLOOD_WORDS", 8)
 
     def run(*edits, options="", file="my rtl/plain.v"):
         text = PLAIN
@@ -134,7 +134,7 @@ def test_tvalid_may_not_outlast_a_resets_first_clock(run):
 
 
 def test_a_zero_delay_loop_fails_and_is_named(run, monkeypatch):
-    monkeypatch.setattr("circsense_sim.benches.running._LOOP_S", 0.5)
+    monkeypatch.setattr("circsense_sim.simulators.running._LOOP_S", 0.5)
     ran = run("reg more;", "reg more; wire ring = y_ok === 1'b1 && ring !== 1'b1;")
     assert ran.status == 1 and "zero-delay loop" in ran.out
 

@@ -8,7 +8,7 @@ import pytest
 from circsense import Design, InputError, matrix
 from circsense.stimulus import scenes
 from circsense.stimulus.vectors import steps
-from circsense_sim.foreign import scenes as foreign_scenes
+from circsense_sim.benches import scenes as foreign_scenes
 
 
 @pytest.fixture(params=[("ring", 20_000), ("walsh", 20_000), ("serial", 1)])

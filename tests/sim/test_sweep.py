@@ -10,7 +10,7 @@ from circsense.design.architectures import suitable
 from circsense.stimulus import scenes
 from circsense_hw import to_verilog
 from circsense_sim.benches import replay
-from circsense_sim.benches.simulators import best_simulator
+from circsense_sim.simulators.installed import best_simulator
 
 SMALLEST = [
     "pn:m=2",

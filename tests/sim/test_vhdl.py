@@ -7,7 +7,7 @@ import pytest
 
 from circsense import InputError, ToolError
 from circsense_hw.toolchain import tools
-from circsense_sim.foreign.rtl import Rtl
+from circsense_sim.rtl.sources import Rtl
 
 LIBRARIES = "library ieee; use ieee.std_logic_1164.all; use ieee.numeric_std.all;\n"
 # For each sample x, with i = x mod 8, it gives one word: the signal `output`, a clock later.

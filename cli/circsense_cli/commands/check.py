@@ -66,7 +66,7 @@ def _take_folder_from_rtl(args: argparse.Namespace) -> None:
 
 
 def refused(words: Sequence[str], error: str) -> None:
-    from circsense_sim.results.junit import record_refusal
+    from circsense_sim.checking.junit import record_refusal
 
     for word, following in zip(words, [*words[1:], ""], strict=True):
         flag, equals, value = word.partition("=")

@@ -9,7 +9,7 @@ from cocotb.triggers import First, Timer
 
 from circsense.stimulus.vectors import INPUTS, OUTPUTS, Mismatch, steps
 
-from .cocotb_support import (
+from ..simulators.cocotb_support import (
     PERIOD_NS,
     job_folder,
     ports_suit,

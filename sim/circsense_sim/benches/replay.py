@@ -13,12 +13,12 @@ from circsense.stimulus.vectors import Mismatch, Replay, Vectors
 from circsense_hw.synthesis.targets import TARGETS
 from circsense_hw.toolchain import tools
 
-from ..foreign.rtl import Rtl
-from ..results.outcome import Outcome
+from ..outcome import Outcome
+from ..rtl.sources import Rtl
+from ..simulators.compilers import compiler
+from ..simulators.installed import require_simulator
+from ..simulators.running import ZeroDelayLoop, run_bench
 from . import amaranth_bench
-from .compilers import compiler
-from .running import ZeroDelayLoop, run_bench
-from .simulators import require_simulator
 
 NETLIST_CLOCKS = 5000  # gates simulate slowly, so a netlist gets fewer repeats of short frames
 

@@ -22,11 +22,11 @@ from circsense.files import read_frames
 from circsense.files.request import Channels
 from circsense.stimulus.frames import Frames
 
-from ..benches.simulators import HDL_SIMULATORS
-from ..foreign.external import require_frames
-from ..foreign.rtl import Paths, Rtl, Settings
-from ..results.junit import record_refusal, write_junit
-from ..results.outcome import CheckResult, Outcome
+from ..benches.external import require_frames
+from ..outcome import CheckResult, Outcome
+from ..rtl.sources import Paths, Rtl, Settings
+from ..simulators.installed import HDL_SIMULATORS
+from .junit import record_refusal, write_junit
 from .selection import Selection
 
 

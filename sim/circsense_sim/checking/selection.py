@@ -16,12 +16,12 @@ from circsense_hw.emit.folder import require_core
 from circsense_hw.toolchain import tools
 
 from ..benches import replay
-from ..benches.simulators import HDL_SIMULATORS, best_simulator
-from ..foreign.external import check_rtl
-from ..foreign.rtl import Rtl
-from ..foreign.staging import Unreadable
+from ..benches.external import check_rtl
+from ..outcome import Outcome
 from ..proofs import product, stream
-from ..results.outcome import Outcome
+from ..rtl.sources import Rtl
+from ..rtl.staging import Unreadable
+from ..simulators.installed import HDL_SIMULATORS, best_simulator
 
 # Clocks × lanes that take about a minute.
 _SLOW_CLOCKS, _SLOW_UNDER_VERILATOR = 300_000, 5_000_000

@@ -16,14 +16,14 @@ from circsense.files.matrix import require_matrix_output, write_matrix
 from circsense.matrices.spec import MatrixSpec
 from circsense.matrices.table import TableMatrix
 
-from ..foreign.pacing import patience_for
-from ..foreign.rtl import Paths, Rtl, Settings
+from ..benches.pacing import patience_for
 from ..proofs.product.bench import Bench, collector_paused
-from ..proofs.product.blame import cause_of
+from ..proofs.product.diagnosis import cause_of
+from ..proofs.product.dut import Dut
 from ..proofs.product.limits import require_entries
 from ..proofs.product.schedules import Partner
-from ..proofs.product.subject import Subject
-from ..proofs.product.traffic import Doubt, Traffic
+from ..proofs.product.traffic import ProofFailure, Traffic
+from ..rtl.sources import Paths, Rtl, Settings
 from .result import Extraction
 from .rows import Row, RowReader
 
@@ -72,7 +72,7 @@ def extract(
     if path := None if output is None else require_matrix_output(output):
         require_output(path, source.sources)
 
-    subject = Subject(source)
+    subject = Dut(source)
     subject.interface.warn_of_spare_inputs()
     if input_bits is None:
         input_bits = require_range("--input-bits", subject.bits_read(), 1, MAX_INPUT_BITS)
@@ -86,7 +86,7 @@ def extract(
 
 @dataclass
 class _Extractor:
-    subject: Subject
+    subject: Dut
     rows: int
     columns: int
     input_bits: int
@@ -129,7 +129,7 @@ class _Extractor:
         try:
             with collector_paused():
                 Partner(bench, seed=0, period=period, patience=self.patience).scenes()
-        except Doubt as doubt:
+        except ProofFailure as doubt:
             if doubt.suspects or not strict:
                 return replace(nothing, doubt=cause_of(doubt, bench))
             raise InputError(

@@ -12,7 +12,7 @@ from circsense_hw.emit.render import render
 from circsense_hw.gateware.stages.output import stage_count
 from circsense_hw.toolchain import tools
 
-from ..results.outcome import Outcome
+from ..outcome import Outcome
 
 RULES = ("hold", "tlast", "frames")
 

@@ -1,25 +1,26 @@
 """A netlist as a Python generator, with a local variable for each cell and register.
 
-A cell is one expression while its inputs are plain integers, as they are on the control path, and
-a call into `symbolic` otherwise. What only the idle side of a mux needs is skipped.
+While a cell's inputs are plain integers, as they are in the control logic, the cell is one Python
+expression. Otherwise it is a call into `symbolic`. A cell that feeds only the side of a multiplexer
+that is not chosen is skipped.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..netlist.parts import Cell, Netlist, Nets, Place
+from ..symbolic.context import EvalContext
 from ..symbolic.operators import OPERATORS, mux
-from ..symbolic.sites import Here
 from ..symbolic.words import Value
-from .helpers import initial_word, opaque_word, remembering
 from .memory import Contents
+from .runtime import initial_word, memoized, opaque_word
 from .wiring import Variable, Wiring
 
 _MAX_NESTING = 40
 
-# For each kind of cell: its value from plain integers, and when that holds.
+# For each kind of cell: its value from plain integers, and any condition that this needs.
 _PLAIN = {
     "add": ("{a} + {b} & {mask}", ""),
     "sub": ("{a} - {b} & {mask}", ""),
@@ -34,18 +35,26 @@ _PLAIN = {
     "shr": ("{a} >> {b} & {mask}", "{b} < {right_reach}"),
 }
 
-# Send it the inputs and then a flag. It gives the outputs before the clock's edge and then, if the
-# flag is set, whether that edge changed nothing.
-Machine = Generator[tuple[Value, ...], tuple[Value, ...], None]
+
+class Machine(NamedTuple):
+    """A running netlist.
+
+    `step` runs one clock. It takes the inputs followed by a flag, `watch`. It returns the outputs
+    as they were before the clock's edge, followed by a flag, `still`. That is set if `watch` was
+    and the edge changed nothing, so that further clocks with the same inputs would all be alike.
+    """
+
+    step: Callable[[tuple[Value, ...]], tuple[Value, ...]]
+    memories: list[Contents]
 
 
 class Program:
-    """`inputs` and `outputs` name ports. Any other input is unknown."""
+    """A compiled netlist. `inputs` and `outputs` name its ports; any other input is unknown."""
 
     def __init__(self, netlist: Netlist, inputs: Sequence[str], outputs: Sequence[str]) -> None:
         self._netlist = netlist
         self._homes: dict[int, tuple[Variable, int]] = {}
-        self._helpers: dict[str, Callable[[Here], Any]] = {}
+        self._helpers: dict[str, Callable[[EvalContext], Any]] = {}
         self._lines: list[str] = []
         arguments = [self._home(f"i{k}", netlist.inputs[name]) for k, name in enumerate(inputs)]
         state = [self._home(f"r{k}", register.q) for k, register in enumerate(netlist.registers)]
@@ -71,14 +80,17 @@ class Program:
         ]
         self._code = compile("\n".join(source), "<netlist>", "exec")
 
-    def start(self, here: Here) -> Machine:
-        """The netlist at power-up."""
-        scope = {name: make(here) for name, make in self._helpers.items()}
-        scope |= {f"m{k}": Contents(m, here) for k, m in enumerate(self._netlist.memories)}
-        exec(self._code, scope)  # it has no text of the user's: only numbers and our own names
-        machine: Machine = scope["run"]()
-        next(machine)
-        return machine
+    def start(self, context: EvalContext) -> Machine:
+        """Return the netlist in its state at power-up."""
+        scope = {name: make(context) for name, make in self._helpers.items()}
+        memories = [Contents(memory, context) for memory in self._netlist.memories]
+        scope |= {f"m{k}": contents for k, contents in enumerate(memories)}
+        exec(
+            self._code, scope
+        )  # the code has only numbers and our own names, no text of the user's
+        generator = scope["run"]()
+        next(generator)
+        return Machine(generator.send, memories)
 
     def _home(self, name: str, nets: Nets) -> str:
         self._homes |= {net: (Variable(name, len(nets)), k) for k, net in enumerate(nets)}
@@ -89,7 +101,7 @@ class Program:
         return [self._cells[name] for name in names if name in self._cells]
 
     def _private_cells(self, roots: list[Nets]) -> set[Cell]:
-        """The cells that just one input of one cell reads, which are evaluated on demand."""
+        """Return the cells that have only one reader. They are evaluated when it needs them."""
         readers: dict[Cell, list[Cell | None]] = defaultdict(list)
         uses = [(cell, nets) for cell in self._netlist.cells for nets in cell.inputs]
         for reader, nets in [*uses, *((None, nets) for nets in roots)]:
@@ -104,21 +116,28 @@ class Program:
     def _line(self, depth: int, text: str) -> None:
         self._lines.append(" " * (depth + 2) + text)
 
-    def _helper(self, make: Callable[[Here], Any]) -> str:
+    def _helper(self, make: Callable[[EvalContext], Any]) -> str:
         name = f"h{len(self._helpers)}"
         self._helpers[name] = make
         return name
 
     def _evaluated(
-        self, wirings: list[Wiring], plain: str, guard: str, slow: Any, place: Place | None
+        self,
+        wirings: list[Wiring],
+        plain: str,
+        guard: str,
+        slow: Callable[..., Value],
+        place: Place | None,
     ) -> str:
-        """Python for `plain` where that holds, and else for `slow(here, *signals)`."""
+        """Return code that uses `plain` where it holds, and else `slow(context, *signals)`."""
         names = list(dict.fromkeys(v.name for wiring in wirings for v in wiring.variables))
-        tests = [f"type({name}) is int" for name in names] + [guard] * bool(guard)
+        tests = [f"type({name}) is int" for name in names]
+        if guard:
+            tests.append(guard)
         usable = plain and not any(wiring.has_x for wiring in wirings)
         if usable and not tests:
             return plain
-        helper = self._helper(partial(remembering, slow, wirings, names, place))
+        helper = self._helper(partial(memoized, slow, wirings, names, place))
         call = f"{helper}({', '.join(names)})"
         return f"(({plain}) if {' and '.join(tests)} else {call})" if usable else call
 
@@ -167,9 +186,7 @@ class Program:
             if self._private.intersection(self._drivers(nets)):
                 self._line(depth, f"if {select} != {other}:")
                 self._emit_private(nets, depth + 1)
-        undecided = self._helper(
-            partial(remembering, partial(mux, cell.width), None, [], cell.place)
-        )
+        undecided = self._helper(partial(memoized, partial(mux, cell.width), None, [], cell.place))
         otherwise = f"{if_1} if {select} == 1 else {undecided}({select}, {if_0}, {if_1})"
         self._line(depth, f"{name} = {if_0} if {select} == 0 else {otherwise}")
 

@@ -1,15 +1,17 @@
-"""Yosys's combinational cells, in terms of our few."""
+"""Translating Yosys's many kinds of combinational cell into the few that `Cell` has."""
 
 from typing import Any
 
 from .parts import Cell, Netlist, Nets, Place, X
 
 _SAME_WIDTH = {f"${op}": op for op in ("add", "sub", "mul", "and", "or", "xor")}
+# Each comparison is "less than", with its operands perhaps swapped and its result perhaps inverted.
 _ORDERS = {"$lt": (False, False), "$gt": (True, False), "$ge": (False, True), "$le": (True, True)}
 _SHIFTS = ("$shl", "$sshl", "$shr", "$sshr", "$shift", "$shiftx")
 
 
 def sized(nets: Nets, width: int, signed: bool = False) -> Nets:
+    """Extend or truncate a signal to `width` bits."""
     return (nets + [nets[-1] if signed and nets else 0] * (width - len(nets)))[:width]
 
 
@@ -30,17 +32,17 @@ class Builder:
     def inverse(self, a: Nets) -> Nets:
         return self.add("xor", len(a), a, [1] * len(a))
 
-    def none(self, a: Nets) -> Nets:
+    def is_zero(self, a: Nets) -> Nets:
         return self.add("eq", 1, a, [0] * len(a))
 
-    def any(self, a: Nets) -> Nets:
-        return a if len(a) == 1 else self.inverse(self.none(a))
+    def is_nonzero(self, a: Nets) -> Nets:
+        return a if len(a) == 1 else self.inverse(self.is_zero(a))
 
     def mux(self, select: Nets, if_0: Nets, if_1: Nets) -> Nets:
         return self.add("mux", len(if_0), select, if_0, if_1)
 
     def logic(self, kind: str, ports: dict[str, Nets], numbers: dict[str, int]) -> Nets | None:
-        """The output of a cell, or None for a kind that is not known."""
+        """Add one of Yosys's cells and return its output, or None if we do not know its kind."""
         if not ports.get("A") or "Y" not in ports or ports.get("B") == []:
             return None
         a, b, width = ports["A"], ports.get("B", []), len(ports["Y"])
@@ -80,9 +82,9 @@ class Builder:
     def _flag(self, kind: str, a: Nets, b: Nets, signed: bool) -> Nets | None:
         match kind:
             case "$logic_not":
-                return self.none(a)
+                return self.is_zero(a)
             case "$reduce_or" | "$reduce_bool":
-                return self.any(a)
+                return self.is_nonzero(a)
             case "$reduce_and":
                 return self.add("eq", 1, a, [1] * len(a))
             case "$reduce_xor":
@@ -90,7 +92,9 @@ class Builder:
             case "$reduce_xnor":
                 return self.inverse(self.add("parity", 1, a))
             case "$logic_and" | "$logic_or":
-                return self.add(kind.removeprefix("$logic_"), 1, self.any(a), self.any(b))
+                return self.add(
+                    kind.removeprefix("$logic_"), 1, self.is_nonzero(a), self.is_nonzero(b)
+                )
         span = max(len(a), len(b))
         a, b = sized(a, span, signed), sized(b, span, signed)
         if kind in ("$eq", "$eqx", "$ne", "$nex"):
@@ -103,24 +107,24 @@ class Builder:
         return None
 
     def _parallel_mux(self, selects: Nets, default: Nets, choices: Nets) -> Nets:
-        """Two selects at once make x."""
+        """Build a one-hot multiplexer. As in Yosys, two selects at once give x."""
         width, count = len(default), len(selects)
         result = default
         for k, select in enumerate(selects):
             result = self.mux([select], result, choices[k * width : (k + 1) * width])
         less_one = self.add("sub", count, selects, sized([1], count))
-        at_most_one = self.none(self.add("and", count, selects, less_one))
+        at_most_one = self.is_zero(self.add("and", count, selects, less_one))
         return self.mux(at_most_one, [X] * width, result)
 
-    def _shift(self, kind: str, a: Nets, by: Nets, width: int, signed: bool, back: bool) -> Nets:
-        """`back`: the amount is signed, and where that counts, a negative one shifts left."""
+    def _shift(self, kind: str, a: Nets, by: Nets, width: int, signed: bool, two_way: bool) -> Nets:
+        """Build a shifter. With `two_way`, a negative amount makes $shift and $shiftx go left."""
         fill = "x" if kind == "$shiftx" else "sign" if kind == "$sshr" and signed else "zero"
         span = max(len(a), width)
         a = a + [X] * (span - len(a)) if fill == "x" else sized(a, span, signed)
         if kind in ("$shl", "$sshl"):
             return self.add("shl", width, a[:width], by)
         right = self.add("shr", width, a, by, fill=fill)
-        if not back or kind in ("$shr", "$sshr") or by[-1] == 0:
+        if not two_way or kind in ("$shr", "$sshr") or by[-1] == 0:
             return right
         distance = self.add("sub", len(by), [0] * len(by), by)
         return self.mux(by[-1:], right, self.add("shl", width, a[:width], distance, fill=fill))

@@ -1,4 +1,4 @@
-"""Putting a netlist's cells in the order of evaluation, without what nothing reads."""
+"""Putting a netlist's cells in the order of evaluation, and dropping those that nothing reads."""
 
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
@@ -11,14 +11,14 @@ _FROM_BELOW = (*_BITWISE, "add", "sub", "mul")  # no bit of the output depends o
 
 
 def arrange(netlist: Netlist, aliases: dict[int, int]) -> None:
-    """`aliases` gives the net that stands for another."""
+    """Sort and simplify the cells in place. `aliases` maps a net to the one that replaces it."""
 
     def resolved(net: int) -> int:
         for _ in range(len(aliases) + 1):
             if net not in aliases:
                 return net
             net = aliases[net]
-        return X  # a ring of wires
+        return X  # the wires form a loop, with no driver
 
     for nets in [nets for cell in netlist.cells for nets in cell.inputs]:
         nets[:] = map(resolved, nets)
@@ -32,7 +32,11 @@ def arrange(netlist: Netlist, aliases: dict[int, int]) -> None:
 
 
 def _sorted(cells: list[Cell]) -> list[Cell]:
-    """A loop through words may be none through bits. A true loop is cut, and is unknown."""
+    """Sort cells so that each comes after those that it reads.
+
+    A word that feeds itself is often no loop bit by bit, so such cells are split into bits. A true
+    combinational loop is cut, and gives unknown bits.
+    """
     while True:
         driver = {net: cell for cell in cells for net in cell.output}
         needs = {
@@ -57,13 +61,13 @@ def _by_bit(cell: Cell) -> list[Cell]:
 
 
 def _part(cell: Cell, bits: slice) -> Cell:
-    selects: list[Nets] = cell.inputs[: cell.op == "mux"]
+    selects: list[Nets] = cell.inputs[:1] if cell.op == "mux" else []
     inputs = selects + [nets[bits] for nets in cell.inputs[len(selects) :]]
     return replace(cell, inputs=inputs, output=cell.output[bits])
 
 
 def _trimmed(cells: list[Cell], netlist: Netlist) -> list[Cell]:
-    """Dropping unread top bits spares the question whether a sum's operands can wrap."""
+    """Drop unread cells and unread top bits. A wrap in bits that nobody reads then does no harm."""
     used = {net for nets in [*netlist.clocked_signals(), *netlist.outputs.values()] for net in nets}
     kept = []
     for cell in reversed(cells):

@@ -3,19 +3,23 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-# Nets 0 and 1 are those constants. This one is x or z, as is any net that nothing drives.
+# Nets 0 and 1 are the constants 0 and 1. Net X is Verilog's x or z, as is any undriven net.
 X = -1
 
 Nets = list[int]
 
 
 class Place(NamedTuple):
-    """What a part came from: Yosys's `src` attribute, and the nets that it drives or its name."""
+    """Where a cell, a register or a memory came from in the source.
+
+    `source` is Yosys's `src` attribute. A memory has a `name`; other parts are named after the
+    `nets` that they drive.
+    """
 
     source: str
     nets: tuple[int, ...] = ()
     name: str = ""
-    scope: str = ""  # the path of its instance, as it begins the names there
+    scope: str = ""  # the path of its instance, such as "core.adder."
 
 
 @dataclass(eq=False, slots=True)
@@ -24,13 +28,13 @@ class Cell:
 
     | `op` | `inputs` | |
     | --- | --- | --- |
-    | add, sub, mul, and, or, xor, pow | a, b | a is as wide as the output, and so is b but in pow |
+    | add, sub, mul, and, or, xor, pow | a, b | as wide as the output, except for the b of pow |
     | eq, lt, div, mod | a, b | of one width, and `signed` or not |
     | shl, shr | a, amount | a is at least as wide as the output; `fill` is zero, sign or x |
     | parity | a | |
     | mux | select, if 0, if 1 | |
-    | read | address, then the address and enable of each write that spoils it | of `memory` |
-    | unknown | | for the reason `why` |
+    | read | address, then the address and enable of each write that may collide | reads `memory` |
+    | unknown | | gives unknown bits, for the reason `why` |
     """
 
     op: str
@@ -48,12 +52,13 @@ class Cell:
 
     @property
     def span(self) -> int:
+        """The width of the first input."""
         return len(self.inputs[0])
 
 
 @dataclass(eq=False)
 class Register:
-    """`initial` has 0, 1 or X for each bit."""
+    """Flip-flops on the rising edge of the clock. `initial` has 0, 1 or X for each bit."""
 
     d: Nets
     q: Nets
@@ -62,17 +67,20 @@ class Register:
 
 
 class Write(NamedTuple):
-    """`beats` has the earlier ports that this one overrides when both write one word."""
+    """A write port. It wins over the earlier ports in `overrides` when they write the same word."""
 
     address: Nets
     data: Nets
     enable: Nets
-    beats: frozenset[int]
+    overrides: frozenset[int]
 
 
 @dataclass(eq=False)
 class Memory:
-    """`initial` has a character for each bit, from bit 0 of the word at `offset` up."""
+    """A RAM or a ROM, whose first word has the address `offset`.
+
+    `initial` has "0", "1" or "x" for each bit, starting with bit 0 of the first word.
+    """
 
     width: int
     size: int
@@ -84,7 +92,10 @@ class Memory:
 
 @dataclass
 class Netlist:
-    """`names` has the signals that the Verilog names, and `aliases` our nets for those of Yosys."""
+    """A flat circuit on one clock, with its cells in the order of evaluation.
+
+    `names` has the signals that the Verilog names. `aliases` maps Yosys's nets to ours.
+    """
 
     inputs: dict[str, Nets]
     outputs: dict[str, Nets]
@@ -100,7 +111,7 @@ class Netlist:
         return list(range(self.last_net - count + 1, self.last_net + 1))
 
     def clocked_signals(self) -> list[Nets]:
-        """Everything that a clock edge looks at."""
+        """Return the inputs of all registers and write ports."""
         writes = [nets for memory in self.memories for w in memory.writes for nets in w[:3]]
         return [register.d for register in self.registers] + writes
 

@@ -1,16 +1,19 @@
-"""Yosys's JSON of a flat module, as a `Netlist`. What one clock cannot model becomes unknown."""
+"""Reading Yosys's JSON of a flat module as a `Netlist`.
+
+Whatever a simulation on one clock cannot model, such as a gated clock, gives unknown bits.
+"""
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from .logic import Builder
 from .order import arrange
 from .parts import Memory, Netlist, Nets, Place, Register, Write, X
 
-# No pass here may take an x as a free choice. `check` warns of nets with several drivers, and
-# with a buffer on each connection it counts constants among them.
+# The Yosys passes that prepare a design. None of them may treat an x as a free choice. `check`
+# warns of nets with several drivers; with a buffer on each connection, it counts constants too.
 PASSES = (
     "setattr -mod -unset keep_hierarchy; setattr -unset keep_hierarchy; proc; flatten; "
     "design -push-copy; insbuf; check; design -pop; dffunmap; bmuxmap; demuxmap; bwmuxmap; "
@@ -18,11 +21,14 @@ PASSES = (
 )
 
 _REGISTERS = ("$dff", "$adff", "$aldff")
-_EITHER = [("$and", "$logic_and"), ("$or", "$logic_or")]  # for each active level
+# The gates whose output is active when any input is: for an active-low signal, and an active-high.
+_ANY_ACTIVE = [("$and", "$logic_and"), ("$or", "$logic_or")]
 _OTHER_CLOCK = "is not clocked by the rising edge of the clock port"
 
 
 class _Raw(NamedTuple):
+    """A cell as Yosys wrote it."""
+
     kind: str
     scope: str
     ports: dict[str, Nets]
@@ -55,7 +61,7 @@ def _raw(name: str, cell: dict[str, Any]) -> _Raw:
     ports = {port: _nets(bits) for port, bits in cell["connections"].items()}
     directions = cell.get("port_directions", {})
     outputs = [port for port in ports if directions.get(port) != "input"]
-    scope = "".join(re.findall(r"\\([^\\$]+\.)", name)) * name.startswith("$flatten")
+    scope = "".join(re.findall(r"\\([^\\$]+\.)", name)) if name.startswith("$flatten") else ""
     return _Raw(cell["type"], scope, ports, outputs, cell["parameters"], cell["attributes"])
 
 
@@ -95,7 +101,7 @@ class _Reader:
         arrange(self.netlist, {net: alias for net, alias in aliases.items() if net > 1})
 
     def _lowered(self, cell: _Raw) -> dict[str, Nets]:
-        """The nets that stand for each of a cell's outputs."""
+        """Add a cell to the netlist, and return our nets for each of its outputs."""
         driven = tuple(net for port in cell.outputs for net in cell.ports[port])
         name = cell.parameters.get("MEMID", "").lstrip("\\")
         place = Place(cell.attributes.get("src", ""), driven, name, cell.scope)
@@ -129,14 +135,14 @@ class _Reader:
         return seen
 
     def _cannot_glitch(self, net: int, level: int, depth: int = 8) -> bool:
-        """Whether a net is at `level` just when one of some ports or registers says so."""
+        """Tell whether a reset that is active at `level` is just an OR of ports and registers."""
         cell = self._driver.get(net)
         if cell is None or cell.kind in _REGISTERS:
             return True
         inputs = cell.ports.get("A", []) + cell.ports.get("B", [])
         if cell.kind in ("$not", "$logic_not") and len(inputs) == 1:
             level = 1 - level
-        elif cell.kind not in _EITHER[level] or len(inputs) != 2:
+        elif cell.kind not in _ANY_ACTIVE[level] or len(inputs) != 2:
             return False
         return depth > 0 and all(self._cannot_glitch(net, level, depth - 1) for net in inputs)
 
@@ -170,20 +176,23 @@ class _Reader:
         data = []
         for k in range(reads):
             address = share("RD_ADDR", k, reads)
-            rivals = [nets for w in writes if unchecked for nets in (w.address, w.enable)]
-            if not self._only_stored(share("RD_DATA", k, reads)):
-                # The RAM's register can then only be the address's, so the write before counts.
-                stored = all(net < 2 or self._is_stored(net) for net in address)
-                late = [self._delayed(nets, place) for nets in rivals] if stored else []
-                rivals = late + rivals * self._only_stored(share("RD_DATA", k, reads), any)
-            data += build.add("read", width, address, *rivals, memory=index)
+            collisions = [nets for w in writes if unchecked for nets in (w.address, w.enable)]
+            if not self._feeds_registers(share("RD_DATA", k, reads)):
+                # A block RAM has a register on its read path. As that is not after the data, it is
+                # the one that holds the address. The RAM then reads a clock earlier than this
+                # port does, and collides with the write of the clock before.
+                stored = all(net < 2 or self._is_registered(net) for net in address)
+                late = [self._delayed(nets, place) for nets in collisions] if stored else []
+                partly_registered = self._feeds_registers(share("RD_DATA", k, reads), any)
+                collisions = late + collisions if partly_registered else late
+            data += build.add("read", width, address, *collisions, memory=index)
         return data
 
-    def _is_stored(self, net: int) -> bool:
+    def _is_registered(self, net: int) -> bool:
         return net in self._driver and self._driver[net].kind in _REGISTERS
 
-    def _only_stored(self, nets: Nets, quantifier: Any = all) -> bool:
-        """Whether all that read these nets (or any) are registers, directly or through muxes."""
+    def _feeds_registers(self, nets: Nets, quantifier: Callable[[list[bool]], bool] = all) -> bool:
+        """Tell whether all readers of these nets (or any) are registers, perhaps behind muxes."""
         seen, ends, pending = set(nets), [], list(nets)
         while pending:
             for cell, port in self._readers[pending.pop()]:

@@ -1,4 +1,7 @@
-"""Cells that compute the same with less work. Each pass keeps the order of evaluation."""
+"""Passes that make a netlist quicker to evaluate without changing what it computes.
+
+Each pass keeps the order of evaluation.
+"""
 
 from dataclasses import replace
 
@@ -10,13 +13,13 @@ _MAY_GIVE_X = ("unknown", "read", "div", "mod")
 
 
 def without_copies(cells: list[Cell]) -> tuple[list[Cell], dict[int, int]]:
-    """The first of each set of equal cells, and its nets for those of the others."""
+    """Keep the first of each set of equal cells. Also return a map from the others' nets to its."""
     firsts: dict[object, Cell] = {}
     originals: dict[int, int] = {}
     for cell in cells:
         cell.inputs = [[originals.get(net, net) for net in nets] for nets in cell.inputs]
         key = cell.op, cell.width, cell.signed, cell.fill, *map(tuple, cell.inputs)
-        # One x need not equal another.
+        # One x need not equal another, so cells that may give x are never merged.
         makes_x = cell.op in _MAY_GIVE_X or cell.fill == "x" or any(X in n for n in cell.inputs)
         first = firsts.setdefault(cell if makes_x else key, cell)
         if first is not cell:
@@ -25,7 +28,7 @@ def without_copies(cells: list[Cell]) -> tuple[list[Cell], dict[int, int]]:
 
 
 def with_parities(cells: list[Cell]) -> list[Cell]:
-    """A chain of one-bit XORs, as in a CRC, becomes one cell. Its links are then unread."""
+    """Turn each chain of one-bit XORs, as in a CRC, into one parity cell."""
     chains: dict[int, Nets] = {}
     merged = []
     for cell in cells:
@@ -40,7 +43,7 @@ def with_parities(cells: list[Cell]) -> list[Cell]:
 
 
 def with_carry_inputs(netlist: Netlist) -> list[Cell]:
-    """({a, 1} + {b, carry}) >> 1 becomes a + (b + carry), whose operands are whole words."""
+    """Rewrite the idiom ({a, 1} + {b, carry}) >> 1 as a + (b + carry), which adds whole words."""
     read = netlist.read_nets()
     cells = []
     for cell in netlist.cells:

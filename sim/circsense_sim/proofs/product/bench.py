@@ -8,12 +8,12 @@ from typing import Any
 
 from circsense.common.arrays import Words
 
-from ..symbolic.bits import settled
+from ..symbolic.bits import simplified
+from ..symbolic.context import MAX_GATES, EvalContext, Site, Unknown
 from ..symbolic.forms import sample
-from ..symbolic.sites import MAX_GATES, Here, Site, Unknown
 from ..symbolic.words import Value, Word, unknown_word
-from .subject import Subject
-from .traffic import Beat, Doubt, Run, Traffic
+from .dut import Dut
+from .traffic import Beat, ProofFailure, Run, Traffic
 
 
 class Enough(Exception):
@@ -28,14 +28,14 @@ class Bench:
 
     def __init__(
         self,
-        subject: Subject,
+        subject: Dut,
         traffic: Traffic,
-        judge: Callable[[Run, Here], None],
+        judge: Callable[[Run, EvalContext], None],
         values: Words | None = None,
     ) -> None:
-        self.subject, self.traffic, self.here = subject, traffic, Here()
+        self.subject, self.traffic, self.context = subject, traffic, EvalContext()
         self._judge, self._values = judge, values
-        self._step = subject.program.start(self.here).send
+        self._step = subject.program.start(self.context).step
         self._active = int(subject.interface.reset == "rst")
         self._bus = subject.width("s_axis_tdata")
         self._noise = random.Random(0).getrandbits
@@ -93,7 +93,7 @@ class Bench:
             self._receive(Beat(*outputs[2:]))
         if reset:
             self.finish()
-        self.here.clock += clocks
+        self.context.clock += clocks
         self.steps += 1
         return clocks, ready, valid
 
@@ -130,10 +130,10 @@ class Bench:
         return Word(self._bus, None, (bits + (self._padding,) * self._bus)[: self._bus])
 
     def _decided(self, flag: Word, port: str) -> int:
-        bit = settled(flag.bits[0])
+        bit = simplified(flag.bits[0])
         if type(bit) is not int:
-            raise Doubt(
-                f"{self.subject.port(port)} is not known at clock {self.here.clock}", [bit], port
+            raise ProofFailure(
+                f"{self.subject.port(port)} is not known at clock {self.context.clock}", [bit], port
             )
         return bit
 
@@ -146,7 +146,9 @@ class Bench:
 
     def _receive(self, beat: Beat) -> None:
         if self.runs // self.traffic.channels * self.traffic.transfers >= self.taken:
-            raise Doubt(f"a word that no frame accounts for comes at clock {self.here.clock}")
+            raise ProofFailure(
+                f"a word that no frame accounts for comes at clock {self.context.clock}"
+            )
         self.beats.append(beat)
         if len(self.beats) == self.traffic.beats:
             self._judge_run()
@@ -158,9 +160,9 @@ class Bench:
         start = self._first * traffic.samples + self.runs * traffic.columns
         if self.last_frame is not None and self.frame > self.last_frame:
             raise Enough
-        self.here.place = None
-        self._judge(Run(start, self.runs, beats), self.here)
-        self.here.gates_left = MAX_GATES
+        self.context.place = None
+        self._judge(Run(start, self.runs, beats), self.context)
+        self.context.gates_left = MAX_GATES
 
 
 @contextmanager

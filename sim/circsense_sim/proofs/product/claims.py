@@ -8,12 +8,12 @@ from circsense.design.ports import ports
 from circsense.stimulus import scenes
 from circsense.stimulus.vectors import OUTPUTS
 
-from ...foreign.rtl import Rtl
-from ...results.outcome import Outcome
+from ...outcome import Outcome
+from ...rtl.sources import Rtl
+from .dut import Dut
 from .limits import require_size
 from .proof import Proof
 from .solver import require_solver
-from .subject import Subject
 
 _SCHEDULE_CLOCKS = 8000  # short frames are repeated until the stimulus is about this long
 _ONLY_SIMULATED = "the fault is in what only a simulator reads: see its `ifdef and translate_off"
@@ -38,7 +38,7 @@ def prove(
     require_size(design, generated=generated)
     if design.rounded or design.adaptive:
         require_solver()
-    subject = Subject(source if isinstance(source, Rtl) else Rtl(source, top=design.name))
+    subject = Dut(source if isinstance(source, Rtl) else Rtl(source, top=design.name))
     for port in ports(design):
         if port.name in ("m_axis_tuser", "m_axis_tid") or (generated and port.name in OUTPUTS):
             subject.interface.require(port.name, port.width)
@@ -64,7 +64,7 @@ def prove(
 def _as_simulated(proof: Proof, simulator: str | None, keep: Path | None) -> str | None:
     """Why the same proof fails of the text that a simulator reads, if it does."""
     try:
-        again = replace(proof, subject=Subject(proof.subject.rtl, simulated=True))
+        again = replace(proof, subject=Dut(proof.subject.rtl, simulated=True))
     except (InputError, ToolError) as error:  # such text is often beyond synthesis
         return f"not proved: {error}"
     doubt = again.attempt()

@@ -11,11 +11,11 @@ from circsense import Design
 from circsense.design import packets
 from circsense.design.ports import USER_SHIFT_BITS
 
-from ...foreign.transfers import Framing
-from ..symbolic.bits import Bit, Gate, settled
+from ...benches.transfers import Framing
+from ..symbolic.bits import Bit, Gate, simplified
 from ..symbolic.words import Value, bits_of
-from .subject import Subject
-from .traffic import Doubt, Run
+from .dut import Dut
+from .traffic import ProofFailure, Run
 
 Bits = tuple[Bit, ...]
 
@@ -29,7 +29,7 @@ class Fields:
     levels: list[Bits] = field(default_factory=list)
 
 
-def fields_of(design: Design, subject: Subject, run: Run) -> Fields:
+def fields_of(design: Design, subject: Dut, run: Run) -> Fields:
     def require(ours: str, values: Sequence[Value], wanted: Sequence[int]) -> None:
         for k, (value, number) in enumerate(zip(values, wanted, strict=False)):
             if subject.width(ours) and value != number:
@@ -61,12 +61,14 @@ def fields_of(design: Design, subject: Subject, run: Run) -> Fields:
 
 
 def _require(seen: Sequence[Bit], wanted: Sequence[int], what: str, port: str) -> None:
-    wrong = [bit for bit, right in zip(map(settled, seen), wanted, strict=False) if bit != right]
+    wrong = [bit for bit, right in zip(map(simplified, seen), wanted, strict=False) if bit != right]
     if wrong:
-        raise Doubt(f"{what} may be wrong", [bit for bit in wrong if type(bit) is not int], port)
+        raise ProofFailure(
+            f"{what} may be wrong", [bit for bit in wrong if type(bit) is not int], port
+        )
 
 
-def _require_zeros(spare: list[Bits], subject: Subject, ours: str) -> None:
+def _require_zeros(spare: list[Bits], subject: Dut, ours: str) -> None:
     for bits in spare:
         _require(bits, [0] * len(bits), f"a spare bit of {subject.port(ours)}", ours)
 
@@ -109,7 +111,9 @@ def _require_crc(message: list[Bit], seen: list[Bit], seed: int) -> None:
             register[tap] ^= feedback
     wrong = [bit for bit, right in zip(seen, register, strict=False) if parity(bit) != right]
     if wrong:
-        raise Doubt("a packet's CRC may be wrong", [bit for bit in wrong if type(bit) is not int])
+        raise ProofFailure(
+            "a packet's CRC may be wrong", [bit for bit in wrong if type(bit) is not int]
+        )
 
 
 class _Parities:
@@ -120,7 +124,7 @@ class _Parities:
         self._leaves = 0
 
     def __call__(self, bit: Bit) -> int:
-        bit = settled(bit)
+        bit = simplified(bit)
         if type(bit) is int:
             return bit
         if type(bit) is not tuple:

@@ -6,9 +6,9 @@ from functools import partial, reduce
 from circsense import Design
 from circsense.design.words import value_range
 
-from ..symbolic.bits import Bit, differ, either
+from ..symbolic.bits import Bit, or_, xor
 from ..symbolic.forms import Form, Number
-from ..symbolic.sites import Here
+from ..symbolic.context import EvalContext
 from .fields import Bits, Fields
 from .query import Query, constant
 
@@ -66,21 +66,21 @@ class Narrowing:
 
     def _check_shifts(self, query: Query) -> str:
         """Returns the right shift: k + 1 for the highest bit k at which some sum is too large."""
-        design, width, here = self._design, self._width, Here()
+        design, width, here = self._design, self._width, EvalContext()
         shift = constant(0, width)
         for k in range(design.max_shift):
             excess = [_differs_from_sign(y, design.output_bits - 1 + k, here) for y in self._sums]
-            in_any = query.word([reduce(partial(either, here=here), excess)])
+            in_any = query.word([reduce(partial(or_, context=here), excess)])
             shift = query.define(f"(ite (= {in_any} #b1) {constant(k + 1, width)} {shift})", width)
         for bits in self._seen.marks:
             _compare(query, bits, shift)
         return shift
 
 
-def _differs_from_sign(total: Number, k: int, here: Here) -> Bit:
+def _differs_from_sign(total: Number, k: int, here: EvalContext) -> Bit:
     if not isinstance(total, Form):
         return total >> k & 1 ^ (total < 0)
-    return differ((total, k, 0), (total, total.sign_bit, 0), here)
+    return xor((total, k, 0), (total, total.sign_bit, 0), here)
 
 
 def _compare(query: Query, seen: Bits, wanted: str) -> None:

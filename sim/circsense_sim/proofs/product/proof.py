@@ -8,15 +8,15 @@ from circsense import Design
 from circsense.common.wording import counted
 from circsense.stimulus.vectors import Vectors
 
-from ...foreign.pacing import design_patience
-from ...foreign.transfers import Framing, lane_stride
+from ...benches.pacing import design_patience
+from ...benches.transfers import Framing, lane_stride
 from . import refutation, schedules
 from .bench import Bench, collector_paused
-from .blame import cause_of
-from .judges import ForEveryInput
+from .diagnosis import cause_of
+from .dut import Dut
 from .schedules import Partner
-from .subject import Subject
-from .traffic import Doubt, Traffic
+from .scoreboards import ForEveryInput
+from .traffic import ProofFailure, Traffic
 from .witnesses import Witnesses
 
 
@@ -25,7 +25,7 @@ class Proof:
     """A generated core runs under its `vectors`; any other sampler sets its own pace."""
 
     design: Design
-    subject: Subject
+    subject: Dut
     vectors: Vectors | None = None
     seed: int = 0
     patience: int | None = None
@@ -45,14 +45,14 @@ class Proof:
         self.judge = ForEveryInput(design, subject)
         self.bench = Bench(subject, traffic, self.judge)
 
-    def attempt(self) -> Doubt | None:
+    def attempt(self) -> ProofFailure | None:
         """None if it is proved."""
         if self.subject.conflict:
-            return Doubt(self.subject.conflict)
+            return ProofFailure(self.subject.conflict)
         try:
             with collector_paused():
                 self._whole(self.bench, timed=True)
-        except Doubt as doubt:
+        except ProofFailure as doubt:
             return doubt.with_traceback(None)
         return None
 
@@ -65,11 +65,11 @@ class Proof:
         declared = any(set(ram.initial) & set("01") for ram in rams)
         start = "the RAM contents that it declares" if declared else "unknown RAM contents"
         return (
-            f"{frames} in {bench.here.clock} clocks, under one schedule of {stalls} and "
+            f"{frames} in {bench.context.clock} clocks, under one schedule of {stalls} and "
             f"{counted(bench.resets, 'reset')} (seed {self.seed}), from {start}"
         )
 
-    def counterexample(self, doubt: Doubt) -> refutation.Counterexample | None:
+    def counterexample(self, doubt: ProofFailure) -> refutation.Counterexample | None:
         return refutation.search(
             self.design,
             self.bench,
@@ -78,7 +78,7 @@ class Proof:
             whole=partial(self._whole, timed=False),
         )
 
-    def failure(self, doubt: Doubt, simulator: str | None, keep: Path | None) -> str:
+    def failure(self, doubt: ProofFailure, simulator: str | None, keep: Path | None) -> str:
         """Refuted, or not proved. A frame that refutes it is written to `keep`."""
         cause = cause_of(doubt, self.bench)
         found = None if self.subject.conflict else self.counterexample(doubt)
@@ -94,7 +94,7 @@ class Proof:
             refutation.save(found, keep)
         frame = f"the frame in {keep}" if keep else "one frame"
         if not found.alone:
-            frame += f", by clock {found.bench.here.clock} of the schedule of seed {self.seed}"
+            frame += f", by clock {found.bench.context.clock} of the schedule of seed {self.seed}"
         cause = cause_of(doubt, self.bench, certain=True)
         return f"refuted on {self.subject}: for {frame}, {found.fault}; {name} agrees\n  {cause}"
 

@@ -10,12 +10,12 @@ from circsense.common.arrays import Words
 from circsense.files.writer import write_rows
 from circsense.stimulus.vectors import OUTPUTS
 
-from ...foreign.harness import harness
+from ...benches.harness import harness
 from .bench import Bench, Enough
-from .judges import ForTheseSamples
+from .dut import INPUTS
 from .schedules import Schedule
-from .subject import INPUTS
-from .traffic import Doubt
+from .scoreboards import ForTheseSamples
+from .traffic import ProofFailure
 
 _BUDGET = 150_000_000  # cells times clocks, for each of the two searches
 _LEAST_TRIALS, _MOST_TRIALS = 10, 300
@@ -53,7 +53,7 @@ def search(
                 (one_frame if alone else whole)(bench)
             except Enough:
                 pass
-            except Doubt as doubt:
+            except ProofFailure as doubt:
                 if not doubt.suspects:
                     first = bench.frame * traffic.samples % len(values)
                     frame = values[first : first + traffic.samples].reshape(traffic.channels, -1)
@@ -69,7 +69,7 @@ def confirm(found: Counterexample, simulator: str | None) -> tuple[str, str | No
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about its ports, which have been given already
-            with harness(bench.subject.rtl, simulator, bench.here.clock) as simulation:
+            with harness(bench.subject.rtl, simulator, bench.context.clock) as simulation:
                 verdict = simulation.run("cocotb_trace", job, None)
                 return simulation.compiler.name, verdict["difference"]
     except ToolError as error:

@@ -7,10 +7,10 @@ from functools import partial
 from circsense.common.progress import tracked
 from circsense.stimulus.vectors import Vectors
 
-from ...foreign.pacing import POWER_UP_CLOCKS, WAKE_CLOCKS
+from ...benches.pacing import POWER_UP_CLOCKS, WAKE_CLOCKS
 from .bench import Bench
 from .limits import require_pace
-from .traffic import Doubt
+from .traffic import ProofFailure
 
 Schedule = Callable[[Bench], None]
 
@@ -30,8 +30,8 @@ def replay(vectors: Vectors, bench: Bench, *, timed: bool = True) -> None:
                 left -= clocks
                 if timed and (is_valid != valid or (is_ready != ready and not reset)):
                     port = "m_axis_tvalid" if is_valid != valid else "s_axis_tready"
-                    raise Doubt(
-                        f"{port} breaks the timing rule at clock {bench.here.clock - clocks}"
+                    raise ProofFailure(
+                        f"{port} breaks the timing rule at clock {bench.context.clock - clocks}"
                     )
     bench.finish()
 
@@ -60,7 +60,7 @@ class Partner:
         bench, traffic = self._bench, self._bench.traffic
         self._reset(POWER_UP_CLOCKS)
         self._frames(2)
-        share = max(1, min(8, _SHORT_PROOF_CLOCKS // 8 // bench.here.clock))
+        share = max(1, min(8, _SHORT_PROOF_CLOCKS // 8 // bench.context.clock))
         chances = [(0.7, 0.6), *[(1.0, 1.0), (0.3, 1.0), (1.0, 0.15)] * (share > 1)]
         scenes: list[Callable[[], None]] = [
             partial(self._frames, 2 * share - 1, *pair) for pair in chances
@@ -120,9 +120,9 @@ class Partner:
 
     def _silence(self) -> None:
         bench = self._bench
-        end = bench.here.clock + 100 + 2 * bench.traffic.beats
-        while bench.here.clock < end:
-            bench.clock(False, True, most=end - bench.here.clock)
+        end = bench.context.clock + 100 + 2 * bench.traffic.beats
+        while bench.context.clock < end:
+            bench.clock(False, True, most=end - bench.context.clock)
 
     def _exchange(
         self, goal: int, done: Callable[[], bool], offer: float = 1.0, accept: float = 1.0
@@ -142,7 +142,7 @@ class Partner:
             idle = 0 if took or valid else idle + clocks * (offering or not more)
             if idle > self._patience:
                 missing = "a word is missing" if bench.owed else "no sample is taken"
-                raise Doubt(
+                raise ProofFailure(
                     f"{missing}: nothing moves for {self._patience} clocks before clock "
-                    f"{bench.here.clock} (--patience allows longer)"
+                    f"{bench.context.clock} (--patience allows longer)"
                 )

@@ -9,6 +9,7 @@ from circsense_hw.toolchain import tools
 from ..symbolic.terms import Terms, least_residue
 from .query import Query, Undecided
 
+# Values that some sums of samples should have, for a frame to show a fault.
 Leads = list[tuple[Terms, int]]
 
 
@@ -17,13 +18,13 @@ def require_solver() -> str:
 
 
 class Solver:
-    """It remembers what can never be, as every frame asks the same."""
+    """Asks Yices, and remembers the answer "no", because every frame asks the same questions."""
 
     def __init__(self) -> None:
         self._impossible: set[str] = set()
 
     def never(self, queries: Iterable[Query], seconds: int) -> bool:
-        """Whether it can show that none of them can hold."""
+        """Tell whether the solver shows, in time, that none of the queries can hold."""
         scripts = {query.script() for query in queries} - self._impossible
         answers = _ask("\n(reset)\n".join(scripts), seconds).split() if scripts else []
         if answers != ["unsat"] * len(scripts):
@@ -32,12 +33,12 @@ class Solver:
         return True
 
     def example(self, query: Query, seconds: int) -> Leads | None:
-        """Values of the sums for which a query holds, or None if it never can."""
+        """Return values of the sums for which a query holds, or None if it never can."""
         script = query.script()
         if script in self._impossible:
             return None
         names = " ".join(variable.name for variable in query.variables)
-        wish = f"(get-value ({names}))" * bool(names)
+        wish = f"(get-value ({names}))" if names else ""
         log = _ask(f"(set-option :produce-models true)\n{script}\n{wish}", seconds)
         answer = log.partition("\n")[0].strip()
         if answer == "unsat":

@@ -46,7 +46,7 @@ class Run(NamedTuple):
 
 
 @dataclass(eq=False)
-class Doubt(Exception):
+class ProofFailure(Exception):
     """Something that is not as the design has it, or not for sure.
 
     `suspects` are the bits and forms in question, on `port`. If the fault is the same whatever the

@@ -15,8 +15,8 @@ from ..symbolic.bits import cone
 from ..symbolic.forms import Form
 from ..symbolic.terms import Terms, summed
 from .bench import Bench
-from .blame import MAX_NODES, roots
-from .traffic import Doubt
+from .diagnosis import MAX_NODES, roots
+from .traffic import ProofFailure
 
 _FEW = 4
 
@@ -25,7 +25,7 @@ class Witnesses:
     """Each is the samples of a whole run, numbered as on the bench where the doubt arose."""
 
     def __init__(
-        self, design: Design, bench: Bench, doubt: Doubt, weights: Callable[[int], Words]
+        self, design: Design, bench: Bench, doubt: ProofFailure, weights: Callable[[int], Words]
     ) -> None:
         self._design, self._bench, self._doubt, self._weights = design, bench, doubt, weights
         self._start = bench.frame * bench.traffic.samples
@@ -86,7 +86,7 @@ class Witnesses:
     def _constants(self) -> Iterator[Words]:
         """For each comparison with a constant, that constant and its neighbours."""
         end, tests = self._start + self._bench.traffic.samples, defaultdict(list)
-        for place, form, constant in self._bench.here.comparisons:
+        for place, form, constant in self._bench.context.comparisons:
             terms = form.expanded().trimmed()
             if len(terms.vector) and terms.start < end:
                 tests[place].append((terms, constant - form.const))

@@ -1,46 +1,60 @@
-"""Single bits, and the gates between those that depend on the samples.
-
-A bit is 0, 1, an `Unknown`, or a literal (source, k, flip): bit k of a form or of a gate's output,
-inverted if `flip` is 1.
-"""
+"""Single bits, and the logic gates between bits that depend on the samples."""
 
 from collections.abc import Callable, Container, Iterable, Iterator
-from typing import Any
+from typing import Literal
 
+from .context import EvalContext, Site, Unknown
 from .forms import Form
-from .sites import Here, Site, Unknown
+from .terms import Bounded
 
-Bit = Any
 NOT_LINEAR = "comes from logic on the bits of samples"
 
 
 class Gate:
-    """`kind` is "and", "xor", "mux" (select, if 0, if 1), or "free" for one use of an `Unknown`.
+    """The output of a logic gate.
 
-    `first` is the earliest site among this gate and those that feed it.
+    Attributes:
+        kind: a "mux" has the inputs (select, if 0, if 1). A "free" gate has no inputs: it stands
+            for one use of an unknown bit, which may have either value.
+        first: the earliest site among this gate and those that feed it.
+        zero_if_set: for a comparison such as x == 5, the form that is 0 when it holds: x − 5.
     """
 
-    __slots__ = ("first", "inputs", "kind")
+    __slots__ = ("first", "inputs", "kind", "zero_if_set")
     low, high = 0, 1
 
-    def __init__(self, kind: str, inputs: tuple[Bit, ...], first: Site) -> None:
+    def __init__(
+        self, kind: Literal["and", "xor", "mux", "free"], inputs: "tuple[Bit, ...]", first: Site
+    ) -> None:
         self.kind, self.inputs, self.first = kind, inputs, first
+        self.zero_if_set: Form | None = None
 
 
-def _gate(kind: str, inputs: tuple[Bit, ...], here: Here, flip: int = 0) -> Bit:
-    earlier = [bit[0].first for bit in inputs if type(bit) is tuple and type(bit[0]) is Gate]
-    first = min(earlier) if earlier else here.site(NOT_LINEAR)
-    here.gates_left -= 1
-    if here.gates_left < 0:
+# (source, k, flip) is binary digit k of a form or of a gate's output, inverted if `flip` is 1.
+Digit = tuple[Form | Gate, int, int]
+Bit = int | Unknown | Digit
+Bits = tuple[Bit, ...]
+
+
+def _gate(
+    kind: Literal["and", "xor", "mux"], inputs: Bits, context: EvalContext, flip: int = 0
+) -> Bit:
+    sources = [bit[0] for bit in inputs if isinstance(bit, tuple)]
+    earlier = [source.first for source in sources if isinstance(source, Gate)]
+    first = min(earlier) if earlier else context.site(NOT_LINEAR)
+    context.gates_left -= 1
+    if context.gates_left < 0:
         return Unknown(first)
     return Gate(kind, inputs, first), 0, flip
 
 
-def settled(bit: Bit) -> Bit:
-    """A constant where a form's range allows only one value, and one name for all its sign bits."""
-    if type(bit) is not tuple or type(bit[0]) is Gate:
+def simplified(bit: Bit) -> Bit:
+    """Return a constant if a form's range allows the bit only one value, else its plainest name."""
+    if not isinstance(bit, tuple):
         return bit
     form, k, flip = bit
+    if isinstance(form, Gate):
+        return bit
     form.tighten()
     if k < form.twos:
         return form.const >> k & 1 ^ flip
@@ -51,89 +65,102 @@ def settled(bit: Bit) -> Bit:
     return form, min(k, form.sign_bit), flip
 
 
-def invert(bit: Bit) -> Bit:
-    if type(bit) is tuple:
+def not_(bit: Bit) -> Bit:
+    if isinstance(bit, tuple):
         return bit[0], bit[1], bit[2] ^ 1
-    return bit ^ 1 if type(bit) is int else bit
+    return bit ^ 1 if isinstance(bit, int) else bit
 
 
-def both(a: Bit, b: Bit, here: Here) -> Bit:
-    if type(a) is not int and type(b) is not int:
-        a, b = settled(a), settled(b)
-    if type(a) is int:
-        return a and b
-    if type(b) is int:
-        return b and a
-    if type(a) is Unknown or type(b) is Unknown:
-        return a if type(a) is Unknown else b
+def and_(a: Bit, b: Bit, context: EvalContext) -> Bit:
+    if not isinstance(a, int) and not isinstance(b, int):
+        a, b = simplified(a), simplified(b)
+    if isinstance(a, int):
+        return b if a else 0
+    if isinstance(b, int):
+        return a if b else 0
+    if isinstance(a, Unknown):
+        return a
+    if isinstance(b, Unknown):
+        return b
     if a[0] is b[0] and a[1] == b[1]:
         return a if a[2] == b[2] else 0
-    return _gate("and", (a, b), here)
+    return _gate("and", (a, b), context)
 
 
-def either(a: Bit, b: Bit, here: Here) -> Bit:
-    return invert(both(invert(a), invert(b), here))
+def or_(a: Bit, b: Bit, context: EvalContext) -> Bit:
+    return not_(and_(not_(a), not_(b), context))
 
 
-def differ(a: Bit, b: Bit, here: Here) -> Bit:
-    if type(a) is int:
-        return invert(b) if a else b
-    if type(b) is int:
-        return invert(a) if b else a
-    return parity((a, b), here)
+def xor(a: Bit, b: Bit, context: EvalContext) -> Bit:
+    if isinstance(a, int):
+        return not_(b) if a else b
+    if isinstance(b, int):
+        return not_(a) if b else a
+    return parity((a, b), context)
 
 
-def parity(bits: Iterable[Bit], here: Here) -> Bit:
+def parity(bits: Iterable[Bit], context: EvalContext) -> Bit:
     flip = 0
-    odd: dict[Bit, Bit] = {}
-    for bit in map(settled, bits):
-        if type(bit) is int:
-            flip ^= bit
-        elif type(bit) is Unknown:
+    odd: dict[Digit, None] = {}  # the digits that have come an odd number of times, in order
+    for bit in map(simplified, bits):
+        if isinstance(bit, Unknown):
             return bit
+        if isinstance(bit, int):
+            flip ^= bit
+            continue
+        flip ^= bit[2]
+        plain = bit[0], bit[1], 0
+        if plain in odd:
+            del odd[plain]
         else:
-            flip ^= bit[2]
-            if odd.pop(plain := (bit[0], bit[1], 0), None) is None:
-                odd[plain] = plain
+            odd[plain] = None
+    if not odd:
+        return flip
     if len(odd) > 1:
-        return _gate("xor", tuple(odd), here, flip)
-    return (*next(iter(odd))[:2], flip) if odd else flip
+        return _gate("xor", tuple(odd), context, flip)
+    ((source, k, _),) = odd
+    return source, k, flip
 
 
-def choose(select: Bit, if_0: Bit, if_1: Bit, here: Here) -> Bit:
-    select = settled(select)
-    if type(select) is int:
+def choose(select: Bit, if_0: Bit, if_1: Bit, context: EvalContext) -> Bit:
+    select = simplified(select)
+    if isinstance(select, int):
         return if_1 if select else if_0
-    if if_0 == if_1 or (type(if_0) is Unknown and type(if_1) is Unknown):
+    if if_0 == if_1 or (isinstance(if_0, Unknown) and isinstance(if_1, Unknown)):
         return if_0
-    if type(select) is Unknown:
+    if isinstance(select, Unknown):
         return select
-    if type(if_0) is int and type(if_1) is int:
-        return select if if_1 else invert(select)
-    # The unknown side may be one that is never chosen, as with the default of a full `case`.
-    return _gate("mux", (select, _freed(if_0, here), _freed(if_1, here)), here)
+    if isinstance(if_0, int) and isinstance(if_1, int):
+        return select if if_1 else not_(select)
+    # An unknown side may be one that is never chosen, like the default of a full `case`. As a free
+    # gate it does not spoil the result, and the solver can decide whether it matters.
+    return _gate("mux", (select, _freed(if_0, context), _freed(if_1, context)), context)
 
 
-def _freed(bit: Bit, here: Here) -> Bit:
-    if type(bit) is not Unknown:
+def _freed(bit: Bit, context: EvalContext) -> Bit:
+    if not isinstance(bit, Unknown):
         return bit
-    here.free_bits += 1
-    return Gate("free", (), here.site("is chosen by a bit of a sample")), 0, 0
+    context.free_bits += 1
+    return Gate("free", (), context.site("is chosen by a bit of a sample")), 0, 0
 
 
-def sources_of(node: Form | Gate) -> list[Form | Gate]:
+def sources_of(node: Bounded) -> list[Bounded]:
+    """Return the forms and gates that a form or a gate reads directly."""
     if isinstance(node, Gate):
-        return [bit[0] for bit in node.inputs if type(bit) is tuple]
-    return [source for source, _ in node.expanded().atoms]
+        return [bit[0] for bit in node.inputs if isinstance(bit, tuple)]
+    return [source for source, _ in node.expanded().atoms] if isinstance(node, Form) else []
 
 
 def cone(
-    roots: Iterable[Form | Gate],
-    done: Container[Form | Gate] = (),
-    sources: Callable[[Form | Gate], list[Form | Gate]] = sources_of,
-) -> Iterator[Form | Gate]:
-    """The forms and gates that `roots` rest on, and those, each once and after its sources."""
-    seen: set[Form | Gate] = set()
+    roots: Iterable[Bounded],
+    done: Container[Bounded] = (),
+    sources: Callable[[Bounded], list[Bounded]] = sources_of,
+) -> Iterator[Bounded]:
+    """Yield `roots` and all that they depend on, each once and after its own sources.
+
+    The walk does not enter nodes that are `done`.
+    """
+    seen: set[Bounded] = set()
     stack = [(root, False) for root in roots][::-1]
     while stack:
         node, ready = stack.pop()

@@ -1,23 +1,24 @@
 """Affine integer forms of the samples.
 
-A form is exact: it is a whole number, not a residue. What is not affine in the samples enters as an
-atom, floor(source / 2^k). Atoms cancel where a sum that was split is put together again.
+A form is an exact whole number: it never wraps. Whatever is not affine in the samples enters it as
+an atom, floor(source / 2^k). For example, the low 4 bits of s are s − 16·floor(s / 16). Atoms
+cancel when a sum that was split in this way is put together again.
 
-Adding forms only notes their parts. The coefficients are written out when they are needed, which
-for the idle work of a pipeline is never.
+Adding forms is lazy: it only notes the parts. The coefficients are written out when someone needs
+them, so the sums that a pipeline makes on idle clocks cost almost nothing.
 """
 
 import heapq
 import itertools
-from typing import Any
 
 import numpy as np
 
 from circsense.common.arrays import Array
 from circsense.design.words import signed_bits
 
-from .sites import Site
-from .terms import NOTHING, Terms, least_residue, summed, trailing_zeros
+from ..netlist.parts import Place
+from .context import Site
+from .terms import NOTHING, Bounded, Terms, least_residue, summed, trailing_zeros
 
 FEW_ATOMS = 8  # a form with more is not written out on the mere chance that it simplifies
 _ONE = np.ones(1, np.int64)
@@ -25,11 +26,18 @@ _serials = itertools.count()
 
 
 class Form:
-    """`const`, plus either `terms` or Σ weight·(form − form.const) over `parts`.
+    """A constant plus a weighted sum of samples and atoms.
 
-    Its value is within `low` … `high`, and 2^`twos` divides every coefficient. `mixed` is 0 if it
-    has no atoms. `origin` is the clock and the place of the adder that made it, and `cut` is where
-    it first became the source of an atom. If that was by wrapping, `overflows` is the width.
+    Attributes:
+        terms: the weighted sum written out, or None until `expanded` is called.
+        parts: until then, the sum is Σ weight·(form − form.const) over these.
+        low, high: bounds on the value. They are exact for a `tight` form without atoms.
+        twos: 2^twos divides every coefficient.
+        mixed: about how many atoms it has; it is 0 only if there are none.
+        inverse_of: the form whose bitwise inverse this is, if it was made so.
+        origin: the clock and the place of the adder that made it.
+        cut: the site at which it first became the source of an atom.
+        overflows: if it did so by wrapping in a signal, the width of that signal.
     """
 
     __slots__ = (
@@ -37,26 +45,36 @@ class Form:
         *("serial", "tight", "inverse_of", "origin", "cut", "overflows", "_plain"),
     )
 
-    def __init__(self, const: int, low: int, high: int, twos: int, mixed: int, parts: Any) -> None:
+    def __init__(
+        self,
+        const: int,
+        low: int,
+        high: int,
+        twos: int,
+        mixed: int,
+        parts: "list[tuple[int, Form]]",
+    ) -> None:
         self.const, self.low, self.high, self.twos, self.mixed = const, low, high, twos, mixed
-        self.parts: list[tuple[int, Form]] = parts
+        self.parts = parts
         self.terms: Terms | None = None
         self.serial = next(_serials)
         self.tight = False
         self.inverse_of: Form | None = None
-        self.origin: tuple[int, Any] | None = None
+        self.origin: tuple[int, Place | None] | None = None
         self.cut: Site | None = None
         self.overflows = 0
         self._plain: tuple[Form | None, int] | None = None
 
     def expanded(self) -> Terms:
-        if self.terms is None:
-            self._expand_mixed() if self.mixed else self._expand_pure()
+        if self.terms is None and self.mixed:
+            self._expand_mixed()
+        elif self.terms is None:
+            self._expand_pure()
         assert self.terms is not None
         return self.terms
 
     def _expand_pure(self) -> None:
-        """From the samples up, keeping each step, as other sums share it."""
+        """Work from the samples up, and keep each partial sum, because other sums share it."""
         stack = [self]
         while stack:
             form = stack[-1]
@@ -64,12 +82,12 @@ class Form:
                 stack += missing
                 continue
             if form.terms is None:
-                form.terms = summed([(weight, part.terms) for weight, part in form.parts])  # type: ignore[misc]
+                form.terms = summed([(weight, part.expanded()) for weight, part in form.parts])
                 form.parts = []
             stack.pop()
 
     def _expand_mixed(self) -> None:
-        """From the top down: the steps' atoms, if kept, would take quadratic memory."""
+        """Work from the top down, since keeping each partial sum's atoms takes quadratic memory."""
         weights, newest_first, leaves = {self: 1}, [(-self.serial, self)], []
         while newest_first:
             _, form = heapq.heappop(newest_first)
@@ -86,7 +104,7 @@ class Form:
         self.mixed = len(self.terms.atoms)
 
     def tighten(self) -> None:
-        """Narrow the bounds, which so far take the parts as independent."""
+        """Narrow the bounds. Until now they assume that the parts vary independently."""
         if not self.tight and self.mixed <= FEW_ATOMS:
             terms = self.expanded()
             low, high = terms.extent()
@@ -94,10 +112,11 @@ class Form:
             self.twos, self.tight = terms.twos(), True
 
     def plainest(self, k: int) -> "tuple[Form, int]":
-        """A form and a bit of it that equal bit k, at least `twos`, of this tight form.
+        """Name bit k of this form as a bit of the simplest form that has it.
 
-        A carry input leaves a sum doubled, and a wrap leaves a large power of two in it. Without
-        those, equal bits mostly get equal names.
+        For example, bit 3 of 2s + 1 is bit 2 of s. Carry inputs and wraps leave such variants of
+        one sum behind, and this lets us see that their bits are equal. The form must be tight, and
+        k at least `twos`.
         """
         if self._plain is None:
             const = least_residue(self.const, (self.high - self.low).bit_length() + 1)
@@ -112,7 +131,7 @@ class Form:
 
     @property
     def sign_bit(self) -> int:
-        """The bit that all those above it equal."""
+        """The position of the sign bit. Every bit above it is a copy of it."""
         return signed_bits(self.low, self.high) - 1
 
 
@@ -138,14 +157,15 @@ def weighted_samples(start: int, vector: Array, domain: tuple[int, int]) -> Numb
     return from_terms(Terms(start, vector, int(np.abs(vector).max()), domain, {}))
 
 
-def atom(source: Any, k: int) -> Form:
+def atom(source: Bounded, k: int) -> Form:
+    """Return floor(source / 2^k)."""
     form = Form(0, source.low >> k, source.high >> k, 0, 1, [])
     form.terms, form.tight = NOTHING._replace(atoms={(source, k): 1}), True
     return form
 
 
 def linear(const: int, *weighted: tuple[int, Number]) -> Number:
-    """const + Σ weight·number."""
+    """Return const + Σ weight·number."""
     low = high = const
     twos, mixed, parts = 1 << 30, 0, []
     for weight, form in weighted:

@@ -1,22 +1,33 @@
 """The coefficients of a form, written out. They are exact however large they grow."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from circsense.common.arrays import Array
 
-_SAFE = 1 << 62  # beyond it, coefficients are Python's integers
+_SAFE = 1 << 62  # coefficients that could be larger are kept as Python's integers, not as int64
 
-# (source, k) stands for floor(source / 2^k), where the source is a form or a gate.
-Atom = tuple[Any, int]
+
+class Bounded(Protocol):
+    """A whole number that lies in `low` … `high`, such as a form or the output of a gate."""
+
+    @property
+    def low(self) -> int: ...
+
+    @property
+    def high(self) -> int: ...
+
+
+# An atom (source, k) stands for floor(source / 2^k). It is how a form holds what is not affine.
+Atom = tuple[Bounded, int]
 
 
 class Terms(NamedTuple):
-    """Σ vector[j]·x[start + j] + Σ atoms[a]·a, with every sample x in `domain`.
+    """The sum Σ vector[j]·x[start + j] + Σ atoms[a]·a, where every sample x lies in `domain`.
 
-    `bound` is at least the magnitude of every entry of `vector`.
+    No entry of `vector` is larger in magnitude than `bound`.
     """
 
     start: int
@@ -26,7 +37,7 @@ class Terms(NamedTuple):
     atoms: dict[Atom, int]
 
     def extent(self) -> tuple[int, int]:
-        """The least and greatest value. Without atoms, both are reached."""
+        """Return the least and the greatest value. Without atoms, some input reaches each."""
         vector = (
             self.vector if self.bound * len(self.vector) < _SAFE else self.vector.astype(object)
         )
@@ -40,20 +51,20 @@ class Terms(NamedTuple):
         return low, high
 
     def twos(self) -> int:
-        """The greatest k for which 2^k divides every coefficient."""
+        """Return the greatest k for which 2^k divides every coefficient."""
         every = int(np.bitwise_or.reduce(self.vector)) if len(self.vector) else 0
         for weight in self.atoms.values():
             every |= weight
         return trailing_zeros(every)
 
     def halved(self, k: int) -> "Terms":
-        """These terms over 2^k, which must divide them."""
+        """Divide these terms by 2^k, which must divide every coefficient."""
         atoms = {atom: weight >> k for atom, weight in self.atoms.items()}
-        vector = _held(self.vector >> k, self.bound >> k)
+        vector = _in_safe_type(self.vector >> k, self.bound >> k)
         return self._replace(vector=vector, bound=self.bound >> k, atoms=atoms)
 
     def modulo(self, bits: int) -> "Terms":
-        """The terms with the least coefficients that are congruent modulo 2^bits."""
+        """Reduce each coefficient modulo 2^bits, to the residue that is nearest to 0."""
         half = 1 << bits - 1
         atoms = {atom: least_residue(weight, bits) for atom, weight in self.atoms.items()}
         vector = self.vector
@@ -61,10 +72,10 @@ class Terms(NamedTuple):
             vector = ((vector + half) & (2 * half - 1)) - half
         bound = int(np.abs(vector).max(initial=0))
         atoms = {atom: weight for atom, weight in atoms.items() if weight}
-        return self._replace(vector=_held(vector, bound), bound=bound, atoms=atoms)
+        return self._replace(vector=_in_safe_type(vector, bound), bound=bound, atoms=atoms)
 
     def trimmed(self) -> "Terms":
-        """The same without zeros at either end of the vector."""
+        """Drop the zeros at both ends of the vector."""
         used = np.flatnonzero(self.vector)
         first, end = (int(used[0]), int(used[-1]) + 1) if len(used) else (0, 0)
         return self._replace(start=self.start + first, vector=self.vector[first:end])
@@ -74,7 +85,7 @@ NOTHING = Terms(0, np.zeros(0, np.int64), 0, (0, 0), {})
 
 
 def summed(weighted: Sequence[tuple[int, Terms]]) -> Terms:
-    """Σ weight·terms."""
+    """Return Σ weight·terms."""
     atoms: dict[Atom, int] = {}
     vectors, bound = [], 0
     for weight, terms in weighted:
@@ -100,15 +111,16 @@ def summed(weighted: Sequence[tuple[int, Terms]]) -> Terms:
     return Terms(start, total, bound, vectors[0][1].domain, atoms)
 
 
-def _held(vector: Array, bound: int) -> Array:
+def _in_safe_type(vector: Array, bound: int) -> Array:
     return vector.astype(np.int64 if bound < _SAFE else object, copy=False)
 
 
 def trailing_zeros(number: int) -> int:
-    """For 0, more than any word has bits."""
+    """Count the zero bits at the low end. For 0 the count is more than any word has bits."""
     return (number & -number).bit_length() - 1 if number else 1 << 30
 
 
 def least_residue(number: int, bits: int) -> int:
+    """Read the low `bits` of a number as two's complement."""
     half = 1 << bits - 1
     return ((number + half) & (2 * half - 1)) - half

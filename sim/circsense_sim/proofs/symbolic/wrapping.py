@@ -1,14 +1,14 @@
-"""Some bits of a form, as a form: without its low bits, or without its high ones."""
+"""Dropping the low bits of a form, as a right shift does, or its high bits, as a wrap does."""
 
 from circsense.common.wording import counted
 
+from .context import EvalContext
 from .forms import FEW_ATOMS, Form, Number, atom, from_terms, linear
-from .sites import Here
 from .terms import least_residue, trailing_zeros
 
 
-def quotient(form: Number, k: int, here: Here) -> Number:
-    """floor(form / 2^k)."""
+def quotient(form: Number, k: int, context: EvalContext) -> Number:
+    """Return floor(form / 2^k)."""
     if isinstance(form, int):
         return form >> k
     if k == 0:
@@ -19,7 +19,7 @@ def quotient(form: Number, k: int, here: Here) -> Number:
     if low == high:
         return low
     if k > form.twos:
-        form.cut = form.cut or here.site("takes some bits of a sum without the others")
+        form.cut = form.cut or context.site("takes some bits of a sum without the others")
         return atom(form, min(k, form.sign_bit))
     parts = [(weight >> k, part) for weight, part in form.parts if trailing_zeros(weight) >= k]
     if not parts or len(parts) < len(form.parts):
@@ -28,14 +28,17 @@ def quotient(form: Number, k: int, here: Here) -> Number:
 
 
 def reduced(form: Number, bits: int) -> Number:
-    """The form with the least coefficients that is congruent modulo 2^bits."""
+    """Return the form with the smallest coefficients that has the same low `bits`."""
     if isinstance(form, int):
         return least_residue(form, bits)
     return from_terms(form.expanded().modulo(bits), least_residue(form.const, bits))
 
 
 def unwrapped(form: Number, bits: int, signed: bool, *, thorough: bool = False) -> Number | None:
-    """The value of a form's low bits, or None unless they wrap equally often for every input."""
+    """Return the value of a form's low `bits`, if that needs no atom, and else None.
+
+    It needs none if the form wraps equally often for every input, which usually means never.
+    """
     base = -(1 << bits - 1) if signed else 0
     if isinstance(form, int):
         return (form - base) % (1 << bits) + base
@@ -51,8 +54,8 @@ def unwrapped(form: Number, bits: int, signed: bool, *, thorough: bool = False) 
     return None
 
 
-def wrapped(form: Number, bits: int, signed: bool, here: Here) -> Number:
-    """The value of a form's low bits."""
+def wrapped(form: Number, bits: int, signed: bool, context: EvalContext) -> Number:
+    """Return the value of a form's low `bits`. If it can overflow, an atom counts the wraps."""
     value = unwrapped(form, bits, signed)
     if value is not None:
         return value
@@ -60,18 +63,18 @@ def wrapped(form: Number, bits: int, signed: bool, here: Here) -> Number:
     raised = linear(half, (1, form)) if signed else form
     assert isinstance(form, Form) and isinstance(raised, Form)
     if raised.cut is None:
-        raised.cut = here.site(f"can overflow its {counted(bits, 'bit')}")
+        raised.cut = context.site(f"can overflow its {counted(bits, 'bit')}")
         raised.overflows = bits
         if form.origin:
             raised.cut = raised.cut._replace(clock=form.origin[0], place=form.origin[1])
-    value = linear(0, (1, form), (-1 << bits, quotient(raised, bits, here)))
+    value = linear(0, (1, form), (-1 << bits, quotient(raised, bits, context)))
     if isinstance(value, Form):
         value.low, value.high = -half, (1 << bits) - 1 - half
     return value
 
 
 def simplest(form: Number, bits: int) -> Number:
-    """`reduced`, and without the atoms of extensions that turn out never to wrap."""
+    """Reduce a form modulo 2^bits, and remove the atoms of sums that turn out never to wrap."""
     form = reduced(form, bits)
     if isinstance(form, int) or not 0 < form.mixed <= FEW_ATOMS:
         return form

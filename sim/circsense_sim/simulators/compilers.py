@@ -13,9 +13,9 @@ from typing import ClassVar
 from circsense import ToolError
 from circsense_hw.toolchain import tools
 
-from ..foreign.interface import Pin
-from ..foreign.staging import Staged
-from .simulators import require_simulator, verilator_environment
+from ..rtl.interface import Pin
+from ..rtl.staging import Staged
+from .installed import require_simulator, verilator_environment
 
 
 class CompileError(ToolError):

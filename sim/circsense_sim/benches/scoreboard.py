@@ -16,7 +16,7 @@ from circsense.common.errors import require_choice, require_range, require_type
 from circsense.common.wording import counted, listed
 from circsense.design.ports import Beat, beats, separated
 
-from .interface import REQUIRED, ROLES
+from ..rtl.interface import REQUIRED, ROLES
 from .transfers import Framing, Seen, as_number, difference, lane_stride
 
 _SPELLINGS = {

@@ -12,19 +12,19 @@ from circsense.common.wording import counted
 from circsense.design.ports import beats
 from circsense.design.words import with_level
 
-from ...foreign.transfers import word_bits, words_are_signed
+from ...benches.transfers import word_bits, words_are_signed
 from ..symbolic.bits import Bit
+from ..symbolic.context import EvalContext, Unknown
 from ..symbolic.forms import Form, Number, linear, sample, weighted_samples
-from ..symbolic.sites import Here, Unknown
 from ..symbolic.terms import least_residue
 from ..symbolic.words import from_bits, residue
 from ..symbolic.wrapping import simplest
+from .dut import Dut
 from .fields import Bits, fields_of
 from .narrowing import Narrowing
 from .query import Query, Undecided, constant
 from .solver import Solver
-from .subject import Subject
-from .traffic import Doubt, Run
+from .traffic import ProofFailure, Run
 
 _NARROWING_SECONDS = 30
 _WORD_SECONDS = 5
@@ -33,7 +33,7 @@ _ENTRIES_SHOWN = 3
 
 
 class ForEveryInput:
-    def __init__(self, design: Design, subject: Subject) -> None:
+    def __init__(self, design: Design, subject: Dut) -> None:
         self._design, self._subject = design, subject
         self._dense = design.matrix.dense()
         self._solver = Solver()
@@ -44,18 +44,18 @@ class ForEveryInput:
         weights = self._dense[row].astype(np.int64)
         return with_level(weights) if self._design.adaptive else weights
 
-    def __call__(self, run: Run, here: Here) -> None:
+    def __call__(self, run: Run, context: EvalContext) -> None:
         design, width = self._design, self._subject.width("m_axis_tdata")
         seen = fields_of(design, self._subject, run)
         self.longest = max(self.longest, run.number)
         if width < (needed := word_bits(design)):
-            raise Doubt(
+            raise ProofFailure(
                 f"{self._subject.port('m_axis_tdata')} has {counted(width, 'bit')}, and "
                 f"overflows: a word needs {needed}"
             )
         for level in seen.levels:
             self._require_equal(
-                level, sample(run.start, design.input_range), "the level", 0, run, here
+                level, sample(run.start, design.input_range), "the level", 0, run, context
             )
         narrowed = design.rounded or design.adaptive
         count = design.matrix.rows if design.adaptive else len(seen.words)
@@ -64,7 +64,7 @@ class ForEveryInput:
         )
         if not narrowed:
             for row, (word, total) in enumerate(zip(seen.words, sums, strict=True)):
-                self._require_equal(word, total, f"word {row}", row, run, here)
+                self._require_equal(word, total, f"word {row}", row, run, context)
             return
         fields = [*seen.words, *seen.marks]
         suspects = [bit for bits in fields for bit in bits if type(bit) is not int]
@@ -74,22 +74,22 @@ class ForEveryInput:
             if self._solver.never(narrowing.pieces(), _NARROWING_SECONDS):
                 return
         what = f"a word or its {'shift' if design.adaptive else 'flag'} may be wrong"
-        self._never(narrowing.whole, Doubt(what, suspects), _NARROWING_SECONDS)
+        self._never(narrowing.whole, ProofFailure(what, suspects), _NARROWING_SECONDS)
 
     def _require_equal(
-        self, bits: Bits, wanted: Number, what: str, row: int, run: Run, here: Here
+        self, bits: Bits, wanted: Number, what: str, row: int, run: Run, context: EvalContext
     ) -> None:
         _require_known(bits, what)
         width = len(bits)
-        seen, _ = residue(from_bits(bits), width, here)
+        seen, _ = residue(from_bits(bits), width, context)
         error = simplest(linear(0, (1, seen), (-1, wanted)), width)
         if isinstance(error, int):
             if error:
-                raise Doubt(f"{what} is always off by {error}")
+                raise ProofFailure(f"{what} is always off by {error}")
         elif not error.mixed:
-            raise Doubt(f"{what} {self._entries(error, row, run)}", [error])
+            raise ProofFailure(f"{what} {self._entries(error, row, run)}", [error])
         else:
-            doubt = Doubt(f"{what} may be wrong", [error])
+            doubt = ProofFailure(f"{what} may be wrong", [error])
             self._never(partial(_is_not_zero, error, width), doubt, _WORD_SECONDS)
 
     def _entries(self, error: Form, row: int, run: Run) -> str:
@@ -107,7 +107,7 @@ class ForEveryInput:
         shown += ["…"] * (len(wrong) > _ENTRIES_SHOWN)
         return f"has {counted(len(wrong), 'wrong entry', 'wrong entries')} ({'; '.join(shown)})"
 
-    def _never(self, question: Callable[..., Query], doubt: Doubt, seconds: int) -> None:
+    def _never(self, question: Callable[..., Query], doubt: ProofFailure, seconds: int) -> None:
         try:
             leads = self._solver.example(query := question(exact=False), seconds)
         except Undecided as reason:
@@ -132,16 +132,16 @@ def _is_not_zero(error: Form, width: int, *, exact: bool) -> Query:
 
 def _require_known(bits: Sequence[Bit], what: str) -> None:
     if unknown := [bit for bit in bits if type(bit) is Unknown]:
-        raise Doubt(f"{what} has unknown bits", unknown[:1])
+        raise ProofFailure(f"{what} has unknown bits", unknown[:1])
 
 
 class ForTheseSamples:
     """`values` are the samples of the whole run, which repeat if they are too few."""
 
-    def __init__(self, design: Design, subject: Subject, values: Words) -> None:
+    def __init__(self, design: Design, subject: Dut, values: Words) -> None:
         self._design, self._subject, self._values = design, subject, values
 
-    def __call__(self, run: Run, here: Here) -> None:
+    def __call__(self, run: Run, context: EvalContext) -> None:
         design, subject = self._design, self._subject
         frame = self._values[run.start % len(self._values) :][: design.matrix.columns]
         width, unit = subject.width("m_axis_tdata"), "byte" if design.packets else "word"
@@ -161,7 +161,7 @@ class ForTheseSamples:
                     seen = least_residue(seen, width)
                 if seen != wanted:
                     channel = f" of channel {run.number % design.channels}" * (design.channels > 1)
-                    raise Doubt(
+                    raise ProofFailure(
                         f"{subject.port(ours)} is {seen} in {unit} {k}{channel}, "
                         f"and should be {wanted}"
                     )

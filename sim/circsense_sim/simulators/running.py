@@ -16,7 +16,7 @@ from circsense.common.progress import counting
 from circsense_hw.toolchain import tools
 from circsense_hw.toolchain.process import RAISE_LIMIT, time_limit
 
-from ..foreign.staging import Staged
+from ..rtl.staging import Staged
 from .compilers import Compiler
 
 _LOOP_S = 5  # of CPU time in which simulated time stands still

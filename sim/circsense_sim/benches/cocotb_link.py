@@ -7,7 +7,7 @@ from typing import Any
 from cocotb.simtime import get_sim_time
 from cocotb.triggers import First, RisingEdge, Timer
 
-from ..benches.cocotb_support import PERIOD_NS, start_clock
+from ..simulators.cocotb_support import PERIOD_NS, start_clock
 from .pacing import WAKE_CLOCKS
 from .scenes import Manner
 from .transfers import Framing, Seen

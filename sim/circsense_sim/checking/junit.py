@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 
 from circsense.common.atomic import replacing
 
-from .outcome import Outcome
+from ..outcome import Outcome
 
 
 def write_junit(

@@ -11,7 +11,7 @@ from circsense import Design
 from circsense.common.wording import counted
 from circsense.stimulus.frames import Frames
 
-from ..benches.cocotb_support import job_folder, read_job, write_verdict
+from ..simulators.cocotb_support import job_folder, read_job, write_verdict
 from .cocotb_link import Link, Violation
 from .diagnosis import wrong_entries
 from .pacing import POWER_UP_CLOCKS

@@ -10,13 +10,13 @@ from circsense.design.ports import ports
 from circsense.stimulus.frames import Frames
 from circsense.stimulus.scenes import MAX_SAMPLES
 
-from ..benches.running import ZeroDelayLoop
-from ..results.outcome import Outcome
+from ..outcome import Outcome
+from ..rtl.interface import Interface
+from ..rtl.sources import Rtl
+from ..simulators.running import ZeroDelayLoop
 from . import scenes
 from .harness import harness
-from .interface import Interface
 from .pacing import design_patience
-from .rtl import Rtl
 from .transfers import Framing, lane_stride, word_bits
 
 _LEAST_FRAMES = 8

@@ -10,7 +10,7 @@ from circsense.design.identifiers import VERILOG_KEYWORDS, VHDL_KEYWORDS
 from circsense_hw.toolchain import tools
 
 from .copies import Copies
-from .ghdl_mends import has_lost_registers, mended, wants_memories
+from .ghdl_workarounds import has_lost_registers, mended, wants_memories
 from .staging import Staged
 
 _STANDARDS = ("--std=08", "--std=93c")

@@ -11,12 +11,12 @@ from circsense import InputError
 from circsense.stimulus.scenes import MAX_CLOCKS
 from circsense_hw.toolchain import tools
 
-from ..benches.compilers import CompileError, Compiler, compiler
-from ..benches.running import run_bench
-from ..benches.simulators import LONG_RUN, installed
-from .interface import Interface
-from .rtl import Rtl
-from .staging import Staged
+from ..rtl.interface import Interface
+from ..rtl.sources import Rtl
+from ..rtl.staging import Staged
+from ..simulators.compilers import CompileError, Compiler, compiler
+from ..simulators.installed import LONG_RUN, installed
+from ..simulators.running import run_bench
 
 _TOP = "circsense_harness"
 

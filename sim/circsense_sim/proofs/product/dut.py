@@ -9,20 +9,20 @@ from functools import cached_property
 from circsense.stimulus.vectors import OUTPUTS
 from circsense_hw.toolchain import tools
 
-from ...foreign.interface import Pin
-from ...foreign.readings import has_two_readings, show_as_simulated, yosys_past_alarms
-from ...foreign.rtl import Rtl
+from ...rtl.interface import Pin
+from ...rtl.simulation_only import has_two_readings, show_as_simulated, yosys_past_alarms
+from ...rtl.sources import Rtl
 from ..machine.compiler import Program
 from ..netlist.parts import Nets, Place
 from ..netlist.reader import PASSES, read_netlist
-from ..symbolic.sites import Site
+from ..symbolic.context import Site
 
 INPUTS = ("s_axis_tvalid", "s_axis_tdata", "s_axis_tlast", "m_axis_tready")
 _MADE_UP_NAME = re.compile(r"(^|\.)(_\d+_|n\d+_[oq]|n\d+_data)$|\$")  # by Yosys, GHDL or Amaranth
 _CONFLICT = re.compile(r"(?i)(?:multiple conflicting drivers|drivers conflicting with)[^\n]*")
 
 
-class Subject:
+class Dut:
     """Its `program` takes the reset and `INPUTS`, and gives `OUTPUTS`, whether it has them or not.
 
     `conflict` is Yosys's word on a net with several drivers, of which nothing can be proved.

@@ -5,7 +5,7 @@ from typing import Any
 import cocotb
 from cocotb.triggers import Timer
 
-from ..benches.cocotb_support import PERIOD_NS, read_job, start_clock, write_verdict
+from ..simulators.cocotb_support import PERIOD_NS, read_job, start_clock, write_verdict
 
 
 @cocotb.test()

@@ -5,10 +5,10 @@ from itertools import islice
 from typing import Any
 
 from ..symbolic.bits import Gate, cone
+from ..symbolic.context import Site, Unknown
 from ..symbolic.forms import Form
-from ..symbolic.sites import Site, Unknown
 from .bench import Bench
-from .traffic import Doubt
+from .traffic import ProofFailure
 
 MAX_NODES = 200_000
 
@@ -18,11 +18,11 @@ def roots(suspects: Sequence[Any]) -> list[Form | Gate]:
     return [node for node in found if isinstance(node, Form | Gate)]
 
 
-def cause_of(doubt: Doubt, bench: Bench, *, certain: bool = False) -> str:
+def cause_of(doubt: ProofFailure, bench: Bench, *, certain: bool = False) -> str:
     """A doubt in words, with the signal, the line and the clock at which it began."""
     site = _first_loss(doubt.suspects)
     if site is None and doubt.port != "m_axis_tdata" and doubt.suspects:
-        site = Site(bench.here.clock, 0, None, "is a bit of a sum of samples")
+        site = Site(bench.context.clock, 0, None, "is a bit of a sum of samples")
     if site is None:
         return doubt.what
     where = f"linearity was lost where {bench.subject.describe(site, doubt.port)}"

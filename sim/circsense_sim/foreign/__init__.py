@@ -1,1 +1,0 @@
-"""Someone else's sampler: reading it, and simulating it against a design."""

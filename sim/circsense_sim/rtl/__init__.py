@@ -1,0 +1,1 @@
+"""A sampler's source files, and how they reach the tools."""

@@ -1,0 +1,1 @@
+"""Running Icarus and Verilator on staged sources, through cocotb."""
