@@ -2,21 +2,21 @@
 
 import json
 import re
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
-
-import numpy as np
 
 from circsense import Design, matrix
 from circsense.design.ports import ports, reset_name
-from circsense.stimulus import frames, scenes
-from circsense.stimulus.driver import Driver
+from circsense.stimulus import recording
 from circsense.stimulus.vectors import OUTPUTS, steps
 from circsense_hw import to_verilog
 from circsense_hw.toolchain import tools
+from circsense_sim.interface.framing import Framing
+from circsense_sim.interface.harness import TOP, Harness
+from circsense_sim.proofs.dut import Dut
 from circsense_sim.proofs.netlist.reader import PASSES
-from circsense_sim.proofs.product.dut import Dut
 from circsense_sim.proofs.product.proof import Proof
+from circsense_sim.proofs.product.timing_rule import timed_replay
 from circsense_sim.rtl.sources import Rtl
 
 ROUNDED = {"output_bits": 5, "output_shift": 2}
@@ -96,12 +96,17 @@ def core(index, clocks=None):
     """Return a core's design, the stimulus of `check`, and the baseline: three random frames."""
     _, arch, spec, columns, scramble, options = CORES[index]
     design = Design(matrix(spec, columns, scramble), arch=arch, input_bits=4, **options)
-    usual = Driver(design, 0)
-    usual.scene("three random frames")
-    usual.reset()
-    usual.send(frames.noise(design, 3, np.random.default_rng(0)))
-    usual.drain()
-    return design, scenes.build(design, clocks=clocks), usual.vectors()
+    return design, recording.build(design, clocks=clocks), recording.record(design, _three_frames)
+
+
+def _three_frames(driver):
+    yield from driver.power_up()
+    yield from driver.send(3)
+    yield from driver.drain()
+
+
+def harness_of(design, path):
+    return Harness.of(Rtl(path, top="sampler"), Framing.of(design))
 
 
 def mutants(design, count, seed):
@@ -117,18 +122,21 @@ def mutants(design, count, seed):
             "",
             *[line for line in listed if not re.search("(CLK|RD_[AS]RST) -portbit", line)][:count],
         ]
+        harness = harness_of(design, folder / "core.v")
+        (folder / "harness.v").write_text(harness.verilog(harness.rtl.stage(folder)))
         script = [LOAD, "design -save good"]
         for k, fault in enumerate(faults):
             script += ["design -load good", fault, _initial_value(good, fault)]
             script.append(f"write_verilog -noattr {k}.v")
             # The prover reads the same text as the simulator.
-            script += ["design -reset", f"read_verilog {k}.v", PASSES, f"write_json {k}.json"]
+            script += ["design -reset", f"read_verilog {k}.v harness.v; hierarchy -top {TOP}"]
+            script += [PASSES, f"write_json {k}.json"]
         tools.yosys("\n".join(script), folder)
         return [
             Mutant(
                 fault.partition(" -src")[0],
                 (folder / f"{k}.v").read_text(),
-                json.loads((folder / f"{k}.json").read_text())["modules"]["sampler"],
+                json.loads((folder / f"{k}.json").read_text())["modules"][TOP],
             )
             for k, fault in enumerate(faults)
         ]
@@ -192,8 +200,8 @@ class Replayer:
 
     def is_proved(self, design, vectors, mutant):
         (self._folder / "mutant.v").write_text(mutant.verilog)
-        subject = Dut(Rtl(self._folder / "mutant.v", top="sampler"), mutant.netlist)
-        return Proof(design, subject, vectors).attempt() is None
+        dut = Dut(harness_of(design, self._folder / "mutant.v"), mutant.netlist)
+        return Proof(design, dut, partial(timed_replay, vectors), patience=10_000).failure is None
 
 
 def _packed(step, fields):

@@ -19,7 +19,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 from circsense_hw.toolchain import tools
-from circsense_sim.proofs import stream
+from circsense_sim.proofs.streams import induction
 from equivalence import compare
 from mutants import CORES, Replayer, core, mutants
 
@@ -29,7 +29,7 @@ COLUMNS = ["Faults", *VERDICTS, "killed by the baseline", "change a word", "of t
 
 def counting_proof(design, mutant, folder):
     (folder / "core.v").write_text(mutant.verilog)
-    outcomes = stream.check_formal(design, folder / "core.v")
+    outcomes = induction.prove_by_induction(design, folder / "core.v")
     return next(outcome for outcome in outcomes if outcome.name == "formal-tlast")
 
 

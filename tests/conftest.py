@@ -101,7 +101,7 @@ def root():
     return Path(__file__).parent.parent
 
 
-@pytest.fixture(params=["amaranth", "icarus", "verilator"])
+@pytest.fixture
 def simulator(request):
     if request.param == "icarus":
         request.getfixturevalue("icarus")

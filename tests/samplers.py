@@ -1,13 +1,21 @@
 """Small samplers in many styles, for the prover's tests. All are meant to compute PHI."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 
 from circsense import Design, matrix
+from circsense.stimulus.recording import stimulus_for
 from circsense_hw.toolchain import tools
+from circsense_sim.benches.rtl_bench import RtlSimulator
+from circsense_sim.interface.framing import Framing
+from circsense_sim.interface.harness import Harness
+from circsense_sim.interface.options import InterfaceOptions
+from circsense_sim.proofs import claims
+from circsense_sim.proofs.dut import Dut
 from circsense_sim.proofs.netlist.reader import PASSES
-from circsense_sim.proofs.product.dut import Dut
+from circsense_sim.proofs.product.proof import Proof
 from circsense_sim.rtl.sources import Rtl
 
 SPEC, COLUMNS = "pn:m=3,rows=2", 6
@@ -75,10 +83,23 @@ def modules_of(folder, text):
     return json.loads((folder / "all.json").read_text())["modules"]
 
 
-def subjects(folder, texts):
-    """A subject for each name and text."""
-    modules = modules_of(folder, "".join(texts.values()))
-    return {name: Dut(rtl_of(folder, texts[name], name), modules[name]) for name in texts}
+def harness_of(design, rtl, **flags):
+    return Harness.of(rtl, Framing.of(design), InterfaceOptions.parse(**flags))
+
+
+def sampled_proof(design, harness, module=None):
+    """Run the prover under the stimulus alone. `module` is the netlist, if it is known already."""
+    stimulus = stimulus_for(design, claims.SCHEDULE_CLOCKS)
+    return Proof(design, Dut(harness, module), stimulus.run, patience=1000)
+
+
+def prove(design, source, *, results=None, all_schedules=False, **flags):
+    """Return the prover's outcomes for an `Rtl`, or for the path of a generated core."""
+    generated = isinstance(source, Path)
+    rtl = Rtl(source, top=design.name) if generated else source
+    with RtlSimulator(harness_of(design, rtl, **flags)) as simulator:
+        options = {"generated": generated, "results": results, "all_schedules": all_schedules}
+        return claims.Prover(design=design, simulator=simulator, **options).prove()
 
 
 def read_frame(path):

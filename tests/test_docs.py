@@ -19,7 +19,7 @@ BLOCK = re.compile(r"(?ms)^```(python|console)\n(.*?)^```")
 )
 def test_examples_run(page, cli, monkeypatch):
     """Each page starts in a folder that holds only ecg.csv. `sh` blocks are not run."""
-    monkeypatch.setattr("circsense.stimulus.scenes.DEFAULT_CLOCKS", 1)
+    monkeypatch.setattr("circsense.stimulus.recording.DEFAULT_CLOCKS", 1)
     np.savetxt("ecg.csv", pywt.data.ecg(), "%d")
     namespace = {}
     for language, code in BLOCK.findall(page.read_text("utf-8")):

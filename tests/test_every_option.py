@@ -84,7 +84,7 @@ def expected_row(design, frame):
     "seed", [pytest.param(k, marks=[] if k in QUICK else pytest.mark.slow) for k in range(70)]
 )
 def test_a_random_combination_goes_through_every_command(cli, monkeypatch, icarus, seed):
-    monkeypatch.setattr("circsense.stimulus.scenes.DEFAULT_CLOCKS", 1500)
+    monkeypatch.setattr("circsense.stimulus.recording.DEFAULT_CLOCKS", 1500)
     design = random_design(seed)
     channels, columns, core = design.channels, design.matrix.columns, design.name
 

@@ -3,6 +3,7 @@
 import ast
 import graphlib
 import re
+from collections import Counter
 from importlib.util import resolve_name
 
 import pytest
@@ -36,6 +37,19 @@ def import_graph(folders):
     return graph
 
 
+def folder_graph(modules):
+    """For each import, an edge between the two siblings at which the modules' paths part."""
+    graph = {}
+    for module, imported in modules.items():
+        for other in imported:
+            here, there = module.split("."), other.split(".")
+            for depth, (left, right) in enumerate(zip(here, there, strict=False), start=1):
+                if left != right:
+                    graph.setdefault(".".join(here[:depth]), set()).add(".".join(there[:depth]))
+                    break
+    return graph
+
+
 @pytest.mark.parametrize(("level", "layer"), list(enumerate(LAYERS))[:-1])
 def test_imports_run_one_way(root, level, layer):
     barred = list(LAYERS.values())[level + 1 :] + ["amaranth"] * (layer == "model")
@@ -56,3 +70,23 @@ def test_a_cycle_through_a_function_is_seen(tmp_path):
     (tmp_path / "p/b.py").write_text("def f():\n    from .a import x")
     with pytest.raises(graphlib.CycleError):
         graphlib.TopologicalSorter(import_graph([tmp_path])).prepare()
+
+
+def test_sibling_folders_import_each_other_one_way(root):
+    graph = folder_graph(import_graph([root / layer for layer in LAYERS]))
+    assert "circsense.design" in graph["circsense.files"]
+    graphlib.TopologicalSorter(graph).prepare()
+
+
+def test_a_cycle_of_folders_is_seen_where_no_modules_form_one():
+    modules = {"p.a.x": {"p.b.x"}, "p.b.y": {"p.a.y"}}
+    graphlib.TopologicalSorter(modules).prepare()
+    with pytest.raises(graphlib.CycleError):
+        graphlib.TopologicalSorter(folder_graph(modules)).prepare()
+
+
+def test_no_class_name_means_two_things(root):
+    sources = [path for layer in LAYERS for path in (root / layer).rglob("*.py")]
+    text = "\n".join(path.read_text("utf-8") for path in sources)
+    names = Counter(re.findall(r"(?m)^class ([A-Z]\w*)", text))
+    assert names and not [name for name, count in names.items() if count > 1]

@@ -1,15 +1,41 @@
-"""The result of one check, and of all that one call made."""
+"""The result of one check, and of all the checks that one call made."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from enum import StrEnum
 from pathlib import Path
 from typing import Any
 
 
+class Verdict(StrEnum):
+    """A simulation has passed or failed. A claim is proved, refuted or not proved."""
+
+    PASSED = "passed"
+    FAILED = "failed"
+    PROVED = "proved"
+    REFUTED = "refuted"
+    NOT_PROVED = "not proved"
+
+
+class Schedules(StrEnum):
+    """The schedules of gaps, stalls and resets that a claim was proved for."""
+
+    ALL = "all"
+    SAMPLED = "sampled"
+
+
 @dataclass(frozen=True)
 class Outcome:
-    """`file` is what was checked. `about_the_verilog` is False where that is not the design's own
-    Verilog. `words` are those that a simulated core gave, in order."""
+    """One check's result.
+
+    Attributes:
+        about_the_verilog: False if something other than the design's own Verilog was checked.
+        words: those that a simulated core gave, in order.
+        file: what was checked.
+        assumptions: every tie and assumption that the result rests on, such as "seed=0".
+        schedules: for a proof, "all" or "sampled". It is None for a simulation.
+        seconds: how long the check took.
+    """
 
     name: str
     passed: bool
@@ -17,6 +43,17 @@ class Outcome:
     about_the_verilog: bool = True
     words: Sequence[int] = field(default=(), repr=False)
     file: str = ""
+    verdict: Verdict | None = None
+    assumptions: tuple[str, ...] = ()
+    schedules: Schedules | None = None
+    seconds: float = field(default=0.0, compare=False, repr=False)
+
+    @staticmethod
+    def of(name: str, verdict: Verdict, lines: Sequence[str], **fields: Any) -> "Outcome":
+        passed = verdict in (Verdict.PASSED, Verdict.PROVED)
+        if verdict not in (Verdict.PASSED, Verdict.FAILED):
+            fields.setdefault("schedules", Schedules.SAMPLED)
+        return Outcome(name, passed, "\n  ".join(lines), verdict=verdict, **fields)
 
     def __str__(self) -> str:
         first, newline, rest = self.detail.partition("\n")
@@ -25,20 +62,20 @@ class Outcome:
 
     @property
     def answer(self) -> str:
-        """A simulation has passed or failed. A claim is proved, refuted or not proved."""
-        if not self.name.startswith("formal-"):
-            return "passed" if self.passed else "failed"
-        if self.passed:
-            return "proved"
-        return "refuted" if self.detail.startswith("refuted") else "not proved"
+        """The verdict as text."""
+        return (self.verdict or (Verdict.PASSED if self.passed else Verdict.FAILED)).value
 
     @property
     def record_name(self) -> str:
-        """A failure is kept apart, so that a pass on other stimulus does not erase it."""
+        """A failure has a name of its own, so that a pass on other stimulus does not erase it."""
         return f"check-{self.name}" + ("" if self.passed else "-failed")
 
     def record(self) -> dict[str, object]:
-        return {key: getattr(self, key) for key in ("name", "passed", "answer", "file", "detail")}
+        keys = {key: getattr(self, key) for key in ("name", "passed", "answer", "file", "detail")}
+        keys["assumptions"] = list(self.assumptions)
+        if self.schedules is not None:
+            keys["schedules"] = self.schedules.value
+        return keys
 
 
 @dataclass(frozen=True)
@@ -59,6 +96,6 @@ class CheckResult:
         return "\n".join(map(str, self.outcomes))
 
     def to_dict(self) -> dict[str, Any]:
-        """What `check --json` prints."""
+        """Return what `check --json` prints."""
         outcomes = [outcome.record() for outcome in self.outcomes]
         return {"folder": str(self.folder), "passed": self.passed, "outcomes": outcomes}

@@ -26,7 +26,7 @@ def generated(tmp_path_factory):
 def page(cli, monkeypatch, generated):
     """Gives the datasheet of `core`, which starts as a copy of one generated core."""
     monkeypatch.setattr("circsense_hw.datasheet.theory._MOST_TRIALS", 5)
-    monkeypatch.setattr("circsense.stimulus.scenes.DEFAULT_CLOCKS", 500)
+    monkeypatch.setattr("circsense.stimulus.recording.DEFAULT_CLOCKS", 500)
     shutil.copytree(generated, "core")
 
     def render(flags=""):

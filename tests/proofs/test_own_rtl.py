@@ -11,8 +11,7 @@ import pytest
 from circsense import InputError
 from circsense_hw.toolchain import tools
 from circsense_sim import extract
-from circsense_sim.proofs import product
-from samplers import PHI, PLAIN, TERM, accumulating, design, read_frame, rtl_of, sampler
+from samplers import PHI, PLAIN, TERM, accumulating, design, prove, read_frame, rtl_of, sampler
 
 SIZE = {"top": "mine", "rows": 2, "columns": 6}
 PLUS, MINUS = (PHI > 0).sum(axis=1), (PHI < 0).sum(axis=1)
@@ -50,6 +49,11 @@ begin
   end process;
 end;
 """
+
+
+@pytest.fixture(autouse=True)
+def short_stimulus(monkeypatch):
+    monkeypatch.setattr("circsense_sim.proofs.claims.SCHEDULE_CLOCKS", 1)
 
 
 def extracted(tmp_path, row, **options):
@@ -120,15 +124,14 @@ def test_extract_writes_nothing_for_a_sampler_that_is_not_linear(tmp_path):
     ],
     ids=str,
 )
-def test_extract_names_the_mend_for_a_wrong_option(tmp_path, options, message):
+def test_extract_names_the_fix_for_a_wrong_option(tmp_path, options, message):
     with pytest.raises(InputError, match=message):
         extracted(tmp_path, PLAIN, **options)
 
 
 def test_extract_asks_for_a_ready_that_it_did_not_recognise(tmp_path):
     rtl = rtl_of(tmp_path, sampler().replace("s_axis_tready", "free"))
-    with pytest.raises(InputError, match="--port s_axis_tready=NAME"):
-        extract(rtl.sources, **SIZE)
+    assert "--port s_axis_tready=NAME" in extract(rtl.sources, **SIZE).doubt
     assert extract(rtl.sources, **SIZE, port={"s_axis_tready": "free"}).linear
 
 
@@ -151,25 +154,25 @@ def test_systemverilog_that_only_slang_reads_is_proved(tmp_path):
     if (rst) acc <= '{default: '0};
     else if (take) acc[take].value <= step(first ? 16'sd0 : acc[take].value);
   assign sum = acc[1].value;"""
-    (outcome,) = product.prove(design(), rtl_of(tmp_path, sampler(row)))
+    outcome, *_ = prove(design(), rtl_of(tmp_path, sampler(row)))
     assert outcome.passed, outcome.detail
 
 
 def test_a_rare_value_is_refuted_with_the_frame_that_has_it(cli):
     Path("mine.v").write_text(sampler(accumulating("x == 21 && !plus ? old : old + term", TERM)))
     cli("generate pn:m=3,rows=2 --columns 6 --input-bits 6 -o d")
-    ran = cli("check d --rtl mine.v --top mine --formal")
+    ran = cli("check d --rtl mine.v --top mine --formal --soak 0")
     assert ran.status == 1 and "FAIL formal-product: refuted on mine.v" in ran.out
     assert 21 in read_frame("d/results/rtl-counterexample.csv")
 
 
 def test_a_sampler_that_cannot_be_followed_is_not_proved_and_the_place_is_named(tmp_path):
     text = sampler(accumulating("old + term + x * x - x * x", TERM))
-    (outcome,) = product.prove(design(), rtl_of(tmp_path, text), keep=tmp_path / "frame.csv")
+    outcome, *_ = prove(design(), rtl_of(tmp_path, text), results=tmp_path)
     line = next(k for k, words in enumerate(text.split("\n"), 1) if "x * x" in words)
     assert not outcome.passed and outcome.detail.startswith("not proved")
     assert f"acc` ({tmp_path / 'mine.v'}:{line})" in outcome.detail and "at clock" in outcome.detail
-    assert not (tmp_path / "frame.csv").exists()
+    assert not list(tmp_path.glob("*.csv"))
 
 
 @pytest.mark.parametrize(
@@ -177,20 +180,51 @@ def test_a_sampler_that_cannot_be_followed_is_not_proved_and_the_place_is_named(
 )
 def test_a_net_with_two_drivers_is_not_proved(tmp_path, drivers):
     row = accumulating("old + term + $signed({1'b0, w})", f"{TERM} wire w; {drivers}")
-    (outcome,) = product.prove(design(), rtl_of(tmp_path, sampler(row)))
+    outcome, *_ = prove(design(), rtl_of(tmp_path, sampler(row)))
     assert not outcome.passed and "drivers" in outcome.detail.lower()
 
 
 def test_a_write_into_another_instance_is_not_overlooked(tmp_path):
     spoiler = "always @(negedge clk) if (s_axis_tdata == 21 && column == 3) row0.acc <= 0;"
     text = sampler().replace("assign s_axis_tready", f"{spoiler} assign s_axis_tready")
-    (outcome,) = product.prove(design(), rtl_of(tmp_path, text))
-    assert not outcome.passed
+    outcome, *_ = prove(design(), rtl_of(tmp_path, text))
+    assert outcome.answer == "not proved" and "conflicting drivers for row0.acc" in outcome.detail
 
 
 def test_a_sampler_that_checks_itself_with_system_tasks_is_read(tmp_path):
     alarm = 'always @(posedge clk) if (take && rst) begin $error("taken in a reset"); $finish; end'
     assert (extracted(tmp_path, PLAIN + alarm).matrix == PHI).all()
+
+
+SHARED = """integer i; reg [15:0] temporary, same, other;
+  always @* for (i = 0; i < 2; i = i + 1) begin temporary = x; same = temporary; end
+  always @* for (i = 0; i < 3; i = i + 1) begin temporary = -x; other = temporary; end"""
+HABITS = {
+    "variables_shared_by_two_blocks": accumulating("old + (plus ? same : other)", SHARED),
+    "random_initial_values": PLAIN + "integer seed = 1; initial acc = {$random(seed)} % 7;",
+    "a_waveform_and_a_log": PLAIN
+    + """initial begin $dumpfile("a.vcd"); $dumpvars; end
+        always @(posedge clk) $fdisplay(1, "%d", acc);""",
+}
+
+
+@pytest.mark.parametrize("habit", HABITS)
+def test_an_ordinary_habit_of_source_does_not_stop_a_proof(tmp_path, habit):
+    found = extracted(tmp_path, HABITS[habit])
+    assert found.linear and (found.matrix == PHI).all(), found
+
+
+def test_a_random_initial_value_that_is_used_is_unknown(tmp_path):
+    row = accumulating("old + term + offset", f"{TERM} reg offset; initial offset = $random;")
+    found = extracted(tmp_path, row)
+    assert found.matrix is None and "takes a bit that is x" in found.doubt
+
+
+@pytest.mark.parametrize("draw", ["r <= $random;", "if ($random & 1) r <= 1; else r <= 0;"])
+def test_a_random_choice_while_it_runs_is_not_taken_for_a_constant(tmp_path, draw):
+    row = PLAIN.replace("sum = acc;", f"sum = r ? 0 : acc; reg r; always @(posedge clk) {draw}")
+    found = extracted(tmp_path, row)
+    assert found.matrix is None and "word 0 has unknown bits" in found.doubt
 
 
 RARE = "if (x == 21) next = 0;"
@@ -200,7 +234,7 @@ RARE = "if (x == 21) next = 0;"
     ("aside", "answer", "says"),
     [
         (f"`ifndef SYNTHESIS\n{RARE}\n`endif", "refuted", "only a simulator reads"),
-        ("`ifndef SYNTHESIS\nif (!take) $fflush;\n`endif", "proved", "simulation is not proved"),
+        ("`ifndef SYNTHESIS\nif (!take) $system;\n`endif", "proved", "simulation is left out"),
         *(
             pytest.param(*case, marks=pytest.mark.slow)
             for case in [
@@ -214,7 +248,7 @@ RARE = "if (x == 21) next = 0;"
 def test_code_that_one_tool_reads_and_another_does_not_is_judged(tmp_path, aside, answer, says):
     more = f"{TERM} reg signed [6:0] next; always @* begin next = term;\n{aside}\nend"
     text = sampler(accumulating("old + next", more))
-    (outcome,) = product.prove(design(), rtl_of(tmp_path, text))
+    outcome, *_ = prove(design(), rtl_of(tmp_path, text))
     assert outcome.answer == answer and says in outcome.detail
 
 

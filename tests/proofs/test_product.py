@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 from amaranth import Signal
 
+import samplers
 from circsense import Design, InputError, matrix
 from circsense_hw import to_verilog
 from circsense_hw.toolchain import tools
-from circsense_sim.proofs import product
+from circsense_sim.proofs.limits import require_size
 from faults import no_tlast, plant
 from mutants import CORES, Replayer, core, mutants
 from samplers import read_frame
@@ -19,7 +20,8 @@ COARSE = {"output_bits": 2}
 
 @pytest.fixture(autouse=True)
 def short_schedules(monkeypatch):
-    monkeypatch.setattr("circsense_sim.proofs.product.claims._SCHEDULE_CLOCKS", 1)
+    monkeypatch.setattr("circsense_sim.proofs.claims.SCHEDULE_CLOCKS", 1)
+    monkeypatch.setattr("circsense_sim.proofs.claims._MAX_GENERATED_PAIRS", 0)
 
 
 @pytest.fixture
@@ -28,7 +30,7 @@ def prove(tmp_path):
 
     def run(design, text=None):
         (tmp_path / "core.v").write_text(text or to_verilog(design))
-        return product.prove(design, tmp_path / "core.v", keep=tmp_path / "frame.csv")
+        return samplers.prove(design, tmp_path / "core.v", results=tmp_path)
 
     return run
 
@@ -41,8 +43,8 @@ def small(arch="ring", **options):
 def test_a_stored_folder_is_proved_as_it_is(root, arch):
     folder = root / "tests/fixtures/format-1-folders" / arch
     design = Design.load(folder)
-    found = product.prove(design, folder / f"{design.name}.v")
-    assert [o.name for o in found] == ["formal-product", *["formal-narrowing"] * design.rounded]
+    found = samplers.prove(design, folder / f"{design.name}.v")
+    assert [o.name for o in found] == ["formal-product", "formal-narrowing"][: 1 + design.rounded]
     assert all(o.passed and o.detail.startswith(f"proved on {folder}") for o in found)
 
 
@@ -75,7 +77,7 @@ def test_one_wrong_entry_is_refuted_however_coarse_the_words(prove, tmp_path, op
     text = to_verilog(designs[1])
     (outcome,) = prove(designs[0], text)
     assert not outcome.passed and outcome.detail.startswith("refuted")
-    frame = read_frame(tmp_path / "frame.csv")
+    frame = read_frame(tmp_path / "counterexample.csv")
     if designs[0].packets:
         assert designs[0].pack(designs[0].sample(frame)) != designs[1].pack(
             designs[1].sample(frame)
@@ -92,7 +94,7 @@ def test_sums_that_are_one_bit_short_are_refuted(prove, tmp_path, options):
     short.output_bits -= not options
     (outcome,) = prove(design, to_verilog(short))
     assert outcome.detail.startswith("refuted")
-    sums = design.matrix @ read_frame(tmp_path / "frame.csv")
+    sums = design.matrix @ read_frame(tmp_path / "counterexample.csv")
     assert np.abs(sums).max() >= 1 << short.exact_bits - 1
 
 
@@ -128,15 +130,20 @@ def silent(top, m, core):
 @pytest.mark.parametrize(
     ("bug", "options", "message"),
     [
-        (rare_word, {"output_bits": 6, "output_shift": 1}, "is 0 in word"),
-        (wrong_after_a_stall, {}, "of the schedule"),
-        (no_user, ADAPTIVE, "m_axis_tuser is"),
-        (wrong_last_byte, {"packets": True}, "CRC"),
+        (rare_word, {"output_bits": 6, "output_shift": 1}, "actual 0"),
+        (wrong_after_a_stall, {}, "changed from"),
+        (no_user, ADAPTIVE, "m_axis_tuser expected"),
+        (wrong_last_byte, {"packets": True}, "m_axis_tdata expected"),
         pytest.param(
-            no_user, {"output_bits": 6, "output_shift": 1}, "m_axis_tuser is 0", marks=SLOW
+            no_user,
+            {"output_bits": 6, "output_shift": 1},
+            "m_axis_tuser expected 1, actual 0",
+            marks=SLOW,
         ),
-        pytest.param(no_tlast, {}, "m_axis_tlast is 0 in word 6", marks=SLOW),
-        pytest.param(no_channel, {"arch": "walsh", "channels": 2}, "of channel 1", marks=SLOW),
+        pytest.param(no_tlast, {}, "row 6: m_axis_tlast is 0", marks=SLOW),
+        pytest.param(
+            no_channel, {"arch": "walsh", "channels": 2}, "channel 1, row 0: m_axis_tid", marks=SLOW
+        ),
         pytest.param(silent, {}, "a word is missing", marks=SLOW),
     ],
 )
@@ -160,7 +167,7 @@ def test_no_mutant_that_changes_a_word_is_proved(icarus, index):
         assert not [mutant.fault for mutant in harmful if bench.is_proved(design, vectors, mutant)]
 
 
-def test_a_design_past_the_limit_is_refused_before_its_file_is_read(tmp_path):
+def test_a_design_past_the_limit_is_refused_at_once():
     design = Design(matrix("gold:m=7"), arch="serial", channels=2)
     with pytest.raises(InputError, match="past the prover's limit"):
-        product.prove(design, tmp_path / "absent.v")
+        require_size(design, generated=True)

@@ -156,7 +156,7 @@ def compare(shell, tmp_path, seed, operators, *, chained):
     """Returns the share of Icarus's known bits that the prover knows: on numbers, and on forms."""
     rng, count = random.Random(seed), 4 if chained else 1
     text, widths = module("m", rng, operators, chained=chained)
-    netlist = read_netlist(modules_of(tmp_path, text)["m"], "clk", {})
+    netlist = read_netlist(modules_of(tmp_path, text)["m"], "clk")
     program = Program(netlist, INPUTS, [f"y{k}" for k in range(len(widths))])
     low, high = domain = value_range(WIDTH, signed=bool(seed % 2))
 
@@ -222,5 +222,5 @@ def test_a_cell_that_is_not_known_gives_unknown_bits():
     cell["port_directions"] = {"A": "input", "Y": "output"}
     netlist = {"cells": {"cell": cell}, "netnames": {}}
     netlist["ports"] = {name: {"direction": d, "bits": bits} for name, (d, bits) in ports.items()}
-    (bit,) = simulated(Program(read_netlist(netlist, "clk", {}), "a", "y"), [1], [[1]])
+    (bit,) = simulated(Program(read_netlist(netlist, "clk"), "a", "y"), [1], [[1]])
     assert type(bit) is Unknown and "$lut" in bit.site.why

@@ -2,9 +2,19 @@
 
 import pytest
 
-from circsense_sim.proofs.product.diagnosis import cause_of
-from circsense_sim.proofs.product.proof import Proof
-from samplers import PLAIN, TERM, accumulating, design, sampler, subjects
+from circsense_sim.proofs.schedules.budget import SearchBudget
+from circsense_sim.proofs.schedules.explorer import explore
+from samplers import (
+    PLAIN,
+    TERM,
+    accumulating,
+    design,
+    harness_of,
+    modules_of,
+    rtl_of,
+    sampled_proof,
+    sampler,
+)
 
 
 def in_ram(attribute="", write="ram[1] <= total", address="1"):
@@ -87,12 +97,17 @@ RIGHT = {
     "vector_that_feeds_itself": accumulating(
         "g[2] ? old + x : old - x", "wire [2:0] g = {g[1:0], plus} & {3{take}};"
     ),
+    "latch_that_is_open_when_it_is_read": accumulating(
+        "old + held", f"{TERM} reg signed [6:0] held; always @* if (take) held = term;"
+    ),
+    "zeros_are_skipped": accumulating("x == 0 ? old : old + term", TERM),
+    "one_value_has_its_own_adder": accumulating("x == -3 && plus ? old - 3 : old + term", TERM),
     "harmless_special_case": accumulating(
         "old + same", f"{TERM} wire signed [6:0] same = first && x == 0 ? 0 : term;"
     ),
 }
 
-# For each: the row, what the doubt must say, and whether some frame shows a wrong word.
+# For each: the row, what the cause must say, and whether some frame shows a wrong word.
 WRONG = {
     "narrow_sum": (accumulating("old + term", TERM, width=8), "can overflow its 8 bits", True),
     "narrow_negation": (
@@ -121,6 +136,21 @@ WRONG = {
         True,
     ),
     "rare_sample": (accumulating("x == 21 ? old : old + term", TERM), "logic on the bits", True),
+    "zeros_skip_the_clearing_too": (
+        accumulating("x == 0 ? acc : old + term", f"{TERM} initial acc = 0;"),
+        "logic on the bits",
+        True,
+    ),
+    "shortcut_for_the_wrong_value": (
+        accumulating("x == -3 && plus ? old + 3 : old + term", TERM),
+        "logic on the bits",
+        True,
+    ),
+    "shortcut_that_sees_only_the_low_bits": (
+        accumulating("x[3:0] == 0 ? old : old + term", TERM),
+        "logic on the bits",
+        True,
+    ),
     "rare_sum": (accumulating("old == -77 ? old : old + term", TERM), "logic on the bits", True),
     "saturates": (
         accumulating("old + term > 170 ? 170 : old + term", TERM),
@@ -141,14 +171,14 @@ WRONG = {
     ),
     "x_minus_x": (
         accumulating("old + term + (r ^ s)", f"{TERM} reg r, s; always @(posedge clk) r <= s;"),
-        "",
+        "x or z",
         False,
     ),
     "two_drivers": (
         accumulating(
             "old + term + w", f"{TERM} wire w; assign w = take & !take; assign w = first;"
         ),
-        "",
+        "word",
         False,
     ),
     "falling_edge": (PLAIN.replace("posedge", "negedge"), "not clocked by the rising", False),
@@ -160,9 +190,9 @@ WRONG = {
     "clock_as_data": (accumulating("old + term + (clk & first)", TERM), "x or z", False),
     "latch": (
         accumulating(
-            "old + held", f"{TERM} reg signed [6:0] held; always @* if (take) held = term;"
+            "old + held", f"{TERM} reg signed [6:0] held; always @* if (first) held = term;"
         ),
-        "a latch",
+        "a latch that is closed",
         False,
     ),
     "reset_by_logic": (
@@ -188,7 +218,7 @@ WRONG = {
     "ram_with_an_unknown_enable": (
         "reg lost; always @(posedge clk) lost <= !lost;"
         + in_ram(write="if (lost) ram[1] <= total"),
-        "",
+        "written at an address that is unknown",
         False,
     ),
     "ram_read_while_written": (
@@ -204,23 +234,36 @@ def proofs(tmp_path_factory):
     rows = RIGHT | {name: row for name, (row, _, _) in WRONG.items()}
     texts = {f"s_{name}": sampler(row, f"s_{name}") for name, row in rows.items()}
     texts["s_case"] = "(* keep_hierarchy *)" + texts["s_case"]
-    made = subjects(tmp_path_factory.mktemp("styles"), texts)
-    return lambda name: Proof(design(), made[f"s_{name}"])
+    folder = tmp_path_factory.mktemp("styles")
+    modules = modules_of(folder, "".join(texts.values()))
+
+    def proof(style):
+        name = f"s_{style}"
+        harness = harness_of(design(), rtl_of(folder, texts[name], name))
+        return sampled_proof(design(), harness, modules[name])
+
+    return proof
+
+
+@pytest.fixture(autouse=True)
+def short_stimulus(monkeypatch):
+    monkeypatch.setattr("circsense_sim.proofs.claims.SCHEDULE_CLOCKS", 500)
 
 
 @pytest.mark.parametrize("style", RIGHT)
-def test_a_right_sampler_is_proved(proofs, style):
+def test_a_right_sampler_is_proved_under_every_schedule(proofs, style):
     proof = proofs(style)
-    doubt = proof.attempt()
-    assert doubt is None, cause_of(doubt, proof.bench)
-    assert proof.bench.whole_runs > 10 and proof.bench.resets > 2
+    assert proof.failure is None, proof.cause()
+    assert proof.driver.frames_out > 10 and proof.driver.resets > 2
+    parts = proof.dut, proof.interface, proof.source, proof.scoreboard
+    found = explore(*parts, patience=1000, budget=SearchBudget())
+    assert found.closed, found.fault
 
 
 @pytest.mark.parametrize("style", WRONG)
 def test_a_wrong_or_doubtful_sampler_is_not_proved(proofs, style):
     _, cause, shows = WRONG[style]
     proof = proofs(style)
-    doubt = proof.attempt()
-    assert doubt is not None and cause in cause_of(doubt, proof.bench)
+    assert proof.failure is not None and cause in proof.cause()
     if shows:
-        assert proof.counterexample(doubt) is not None
+        assert "wrong result" in proof.counterexample().fault

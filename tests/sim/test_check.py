@@ -21,12 +21,26 @@ CORES = {
 FAILURE = r"FAIL \S+: clock \d+, frame \d+, row \d+: {} expected \S+, actual \S+ \(.*; seed 5\)"
 
 
+def in_each_simulator(name, cases, *, under_verilator):
+    """Verilator takes seconds to build each core, so the default run gives it only a few."""
+    pairs = [
+        pytest.param(
+            simulator,
+            case,
+            marks=[] if simulator != "verilator" or case in under_verilator else pytest.mark.slow,
+        )
+        for case in cases
+        for simulator in ("amaranth", "icarus", "verilator")
+    ]
+    return pytest.mark.parametrize(("simulator", name), pairs, indirect=["simulator"])
+
+
 @pytest.fixture(autouse=True)
 def short_stimulus(monkeypatch):
-    monkeypatch.setattr("circsense.stimulus.scenes.DEFAULT_CLOCKS", 2500)
+    monkeypatch.setattr("circsense.stimulus.recording.DEFAULT_CLOCKS", 1)
 
 
-@pytest.mark.parametrize("arch", CORES)
+@in_each_simulator("arch", CORES, under_verilator=["banked"])
 def test_each_architecture_passes_in_each_simulator(cli, simulator, arch):
     np.savetxt("own.csv", np.arange(150), "%d")
     assert cli(f"generate {CORES[arch]} --arch {arch} -o 'my core'").status == 0
@@ -42,7 +56,7 @@ OPTIONS = {
 }
 
 
-@pytest.mark.parametrize("core", OPTIONS)
+@in_each_simulator("core", OPTIONS, under_verilator=[])
 def test_every_option_passes_in_each_simulator(cli, simulator, core):
     cli(f"generate {OPTIONS[core]} --input-bits 6 -o core")
     assert cli(f"check core --sim {simulator}").out.startswith(f"PASS {simulator}")
@@ -86,16 +100,13 @@ def test_a_frame_that_is_counted_out_while_its_last_word_waits_is_caught(cli, mo
     assert "s_axis_tready expected 0" in cli("check core --sim amaranth").out
 
 
-@pytest.mark.parametrize(
-    ("fault", "port"),
-    [
-        (flipped_bit, "m_axis_tdata"),
-        ("wrong_tap", "m_axis_tdata"),
-        (late_tlast, "m_axis_tlast"),
-        (lost_clock, "s_axis_tready"),
-    ],
-)
-def test_each_simulator_catches_each_fault(cli, monkeypatch, simulator, fault, port):
+PORTS = {flipped_bit: "m_axis_tdata", "wrong_tap": "m_axis_tdata"}
+PORTS |= {late_tlast: "m_axis_tlast", lost_clock: "s_axis_tready"}
+
+
+@in_each_simulator("fault", PORTS, under_verilator=[flipped_bit])
+def test_each_simulator_catches_each_fault(cli, monkeypatch, simulator, fault):
+    port = PORTS[fault]
     if fault == "wrong_tap":
         backward = lfsr.backward
         monkeypatch.setattr(lfsr, "backward", lambda poly, state: backward(poly ^ 4, state))
@@ -103,12 +114,12 @@ def test_each_simulator_catches_each_fault(cli, monkeypatch, simulator, fault, p
         plant(monkeypatch, fault)
     cli(f"generate {CORES['ring']} --arch ring -o core")
     waves = fault is flipped_bit
-    ran = cli(f"check core --sim {simulator} --seed 5 --junit out.xml" + " --waves" * waves)
+    ran = cli(f"check core --sim {simulator} --seed 5 --junit out.xml {'--waves' if waves else ''}")
     assert ran.status == 1
     assert re.match(FAILURE.format(port), ran.out)
     assert port in ElementTree.parse("out.xml").find(".//failure").text
     traces = [path for path in Path("core/results").iterdir() if path.suffix in (".vcd", ".fst")]
-    assert [path.stat().st_size > 1000 for path in traces] == [True] * waves
+    assert [path.stat().st_size > 1000 for path in traces] == ([True] if waves else [])
 
 
 def wrap(body):
@@ -189,13 +200,13 @@ def test_a_failure_names_the_users_frame_and_a_broken_file_spoils_the_junit_pass
     cli("generate pn:m=3 --arch ring -o core")
     Path("own.csv").write_text("1\n" * 7)
     wrap("assign m_axis_tdata = ~word;")
-    assert "a frame of the input file" in cli("check core --input own.csv --junit out.xml").out
+    assert "(the input file;" in cli("check core --input own.csv --junit out.xml").out
     Path("core/sampler.v").write_text("module")
     assert cli("check core --junit out.xml").status == 2
     assert "does not compile" in ElementTree.parse("out.xml").find(".//error").get("message")
 
 
-def test_a_missing_simulator_is_named_with_its_mend(cli, monkeypatch, tmp_path):
+def test_a_missing_simulator_is_named_with_its_fix(cli, monkeypatch, tmp_path):
     cli("generate pn:m=2 -o core")
     monkeypatch.setenv("PATH", str(tmp_path))
     ran = cli("check core --sim icarus")

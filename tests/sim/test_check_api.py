@@ -18,7 +18,7 @@ SLOW = pytest.mark.slow
 
 @pytest.fixture(autouse=True)
 def short_stimulus(monkeypatch):
-    monkeypatch.setattr("circsense.stimulus.scenes.DEFAULT_CLOCKS", 300)
+    monkeypatch.setattr("circsense.stimulus.recording.DEFAULT_CLOCKS", 300)
 
 
 @pytest.fixture
@@ -80,6 +80,18 @@ def test_bad_input_leaves_no_earlier_pass(cli, released, line):
     assert case.find("error") is not None
 
 
+def test_junit_has_the_time_of_each_test_and_of_all(cli, released):
+    released("ring")
+    cli("check old --sim amaranth --junit out.xml")
+    root = ElementTree.parse("out.xml").getroot()
+    times = {
+        element.tag: float(element.get("time"))
+        for element in root.iter()
+        if "time" in element.attrib
+    }
+    assert times.keys() == {"testsuites", "testsuite", "testcase"} and min(times.values()) > 0
+
+
 def test_the_folder_may_follow_the_rtl_files(cli, released, icarus):
     released("ring")
     ran = cli("check --rtl old/sampler.v old --patience 1")
@@ -107,7 +119,7 @@ def test_a_released_folder_keeps_its_stored_results_and_its_clock(cli, released)
 def test_a_released_folder_passes_with_a_notice(cli, released, icarus, arch):
     released(arch)
     ran = cli("check old")
-    assert ran.status == 0 and "generating again" in ran.err
+    assert ran.status == 0 and "generating the core again" in ran.err
 
 
 @pytest.mark.parametrize(
@@ -146,7 +158,7 @@ def test_the_example_tests_pass(root, icarus, tmp_path):
 
 
 def test_a_long_run_says_how_much_of_it_is_the_input_file(cli, monkeypatch):
-    monkeypatch.setattr("circsense_sim.checking.selection._SLOW_CLOCKS", 100)
+    monkeypatch.setattr("circsense_sim.checking.checks._SLOW_CLOCKS", 100)
     cli("generate pn:m=4,rows=3 --arch ring -o core")
     Path("x.csv").write_text("1\n" * 15 * 10)
     ran = cli("check core --sim amaranth --input x.csv")

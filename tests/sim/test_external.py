@@ -8,19 +8,21 @@ import pytest
 import handwritten
 import reference
 from circsense_hw.toolchain import tools
-from circsense_sim.benches.external import check_rtl
+from circsense_sim.benches.rtl_bench import RtlSimulator, check_rtl
 from circsense_sim.rtl.sources import Rtl
+from samplers import harness_of
 
 
 @pytest.fixture
-def check(cli, root):
+def check(cli, root, monkeypatch):
+    monkeypatch.setattr("circsense_sim.benches.rtl_bench.STIMULUS_CLOCKS", 1)
     cli("generate pn:m=5,rows=12 -o design")
 
     def run(*edit, options="--top pn_sampler"):
         text = (root / "examples/handwritten/pn_sampler.v").read_text()
         assert not edit or edit[0] in text
         Path("my core.v").write_text(text.replace(*edit) if edit else text)
-        return cli(f"check design --rtl 'my core.v' {options}")
+        return cli(f"check design --rtl 'my core.v' --soak 0 {options}")
 
     return run
 
@@ -37,7 +39,8 @@ def test_the_example_finds_its_planted_bug(root):
 def test_the_benchmarks_baseline_is_a_working_sampler(tmp_path, icarus, lanes):
     text, top, design = handwritten.baseline(15, 64, lanes)
     (tmp_path / "core.v").write_text(text)
-    assert check_rtl(design, Rtl(tmp_path / "core.v", top=top)).passed
+    with RtlSimulator(harness_of(design, Rtl(tmp_path / "core.v", top=top))) as simulator:
+        assert check_rtl(design, simulator).passed
 
 
 def test_one_wrong_entry_is_named_and_no_other(check):
@@ -74,11 +77,12 @@ def test_a_fifo_that_never_says_full_is_found_out(check, icarus):
     assert ran.status == 1 and "very long back-pressure" in ran.out
 
 
+@pytest.mark.slow
 def test_a_generated_core_passes_whatever_its_latency(cli):
     options = "--output-bits 9 --output-shift 4 --reset low"
     for arch in ("ring", "walsh"):
         cli(f"generate gold:m=3 --arch {arch} {options} -o {arch}")
-    assert cli("check ring --rtl walsh/sampler.v --sim verilator").status == 0
+    assert cli("check ring --rtl walsh/sampler.v --sim verilator --soak 0").status == 0
 
 
 @pytest.mark.parametrize(

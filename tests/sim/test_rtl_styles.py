@@ -35,7 +35,7 @@ module plain #(parameter BITS = 5) (input ck, input nres, input signed [BITS-1:0
 endmodule
 """
 PORTS = "clk=ck rst_n=nres s_axis_tdata=x s_axis_tvalid=x_ok m_axis_tdata=y m_axis_tvalid=y_ok"
-OPTIONS = "--top plain " + " ".join(f"--port {pair}" for pair in PORTS.split())
+OPTIONS = "--soak 0 --top plain " + " ".join(f"--port {pair}" for pair in PORTS.split())
 
 
 @pytest.fixture(scope="module")
@@ -46,7 +46,8 @@ def design(tmp_path_factory):
 
 @pytest.fixture
 def run(cli, design, icarus, monkeypatch):
-    monkeypatch.setattr("circsense_sim.benches.scenes._FLOOD_WORDS", 8)
+    monkeypatch.setattr("circsense.stimulus.scenarios.FLOOD_BEATS", 8)
+    monkeypatch.setattr("circsense_sim.benches.rtl_bench.STIMULUS_CLOCKS", 1)
 
     def run(*edits, options="", file="my rtl/plain.v"):
         text = PLAIN
@@ -162,7 +163,8 @@ def test_a_proof_of_rtl_says_nothing_of_the_generated_core(run, design):
 def test_what_only_a_simulator_reads_is_not_proved(run):
     ran = run("reg more;", "reg more; event e; real r; always @e r = $random;", options="--formal")
     assert ran.status == 1 and ran.out.startswith("PASS rtl-")
-    assert "FAIL formal-product: not proved: it can be simulated, but Yosys" in ran.out
+    assert "FAIL formal-product: not proved: Yosys cannot read" in ran.out
+    assert "the source is sound" in ran.out
 
 
 def test_unsigned_sums_of_a_matrix_file_need_no_sign_bit(cli, icarus):
@@ -194,5 +196,5 @@ def test_a_core_with_options_passes_as_rtl_and_its_twin_does_not(tmp_path, icaru
         generate(Design(matrix("kasami:m=4", 32, scramble), **options), tmp_path / str(scramble))
         for scramble in (False, True)
     ]
-    assert check(cores[0].folder, rtl=cores[0].verilog)
+    assert check(cores[0].folder, rtl=cores[0].verilog, soak=0)
     assert "wrong result" in str(check(cores[0].folder, rtl=cores[1].verilog))

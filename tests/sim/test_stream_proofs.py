@@ -5,7 +5,7 @@ from amaranth import Mux, Signal
 
 from circsense import Design, matrix
 from circsense_hw import to_verilog
-from circsense_sim.proofs import stream
+from circsense_sim.proofs.streams import induction
 from faults import no_tlast, plant
 
 ALL = {"output_bits": 5, "adaptive": True, "channels": 3, "sample_period": 2}
@@ -14,7 +14,7 @@ ALL = {"output_bits": 5, "adaptive": True, "channels": 3, "sample_period": 2}
 def outcomes(folder, spec="cyclic-devore:p=5,r=2", **options):
     design = Design(matrix(spec), **options)
     (folder / "core.v").write_text(to_verilog(design))
-    return {found.name: found for found in stream.check_formal(design, folder / "core.v")}
+    return {found.name: found for found in induction.prove_by_induction(design, folder / "core.v")}
 
 
 @pytest.mark.parametrize(
@@ -85,7 +85,7 @@ def overrun_fifo(top, m, core):
 def test_a_planted_bug_fails_its_rule(monkeypatch, bug, options, rule, message):
     plant(monkeypatch, bug)
     design = Design(matrix("cyclic-devore:p=3,r=2"), arch="banked", input_bits=4, **options)
-    assert message in stream._prove(design, to_verilog(design), [rule])
+    assert message in induction._prove(design, to_verilog(design), [rule])
 
 
 @pytest.mark.slow

@@ -7,7 +7,7 @@ import pytest
 
 from circsense import Design, matrix
 from circsense.design.architectures import suitable
-from circsense.stimulus import scenes
+from circsense.stimulus import recording
 from circsense_hw import to_verilog
 from circsense_sim.benches import replay
 from circsense_sim.simulators.installed import best_simulator
@@ -76,7 +76,7 @@ def attributes(verilog):
 
 
 def assert_passes(design, simulator, folder, clocks):
-    vectors = scenes.build(design, clocks=clocks)
+    vectors = recording.build(design, clocks=clocks)
     if simulator == "amaranth":
         outcome = replay.check_source(design, vectors)
     else:

@@ -144,7 +144,9 @@ def test_several_files_in_any_order_are_checked_and_proved(cli, ghdl, icarus):
           end if; end process;
         end;""")
     cli("generate pn:m=2,rows=2 --input-bits 4 -o d")
-    ran = cli("check d --rtl top.vhdl signs.vhd --top top --port s_axis_tdata=INPUT --formal")
+    ran = cli(
+        "check d --rtl top.vhdl signs.vhd --top top --port s_axis_tdata=INPUT --formal --soak 0"
+    )
     assert ran.status == 0 and "proved on top.vhdl, signs.vhd" in ran.out
 
 

@@ -1,7 +1,7 @@
 """Read off the matrix that your own RTL computes, and how wide its sums must be.
 
 The sampler is run with its samples as variables, so the matrix holds for every input. The exit
-status is 1 if the sampler is not proved linear. The file serves wherever a matrix is named.
+status is 1 if the sampler is not proved linear. Any command that takes a matrix takes the file.
 """
 
 import argparse
@@ -10,6 +10,8 @@ from pathlib import Path
 
 from ..rtl_options import add_rtl_options, rtl_options
 
+EXAMPLES = ["circsense extract --rtl mine.v --top mine --rows 16 --columns 64 -o phi.npy"]
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
@@ -17,7 +19,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--columns", type=int, required=True, metavar="N", help="the samples in a frame")
     add("--input-bits", type=int, metavar="W", help="of a sample (default: those that it reads)")
     add("--unsigned", action="store_true", help="samples are unsigned, as from an offset ADC")
-    add("--patience", type=int, metavar="CLOCKS", help="idle clocks that count as a hang")
+    add(
+        "--all-schedules",
+        action="store_true",
+        help="take as long as it needs to cover every schedule of stalls and resets, and fail "
+        "otherwise",
+    )
     add("--json", action="store_true", help="print the result as JSON")
     add(
         "-o", "--output", required=True, type=Path, metavar="FILE", help="a .npy, .csv or .mat file"
@@ -28,11 +35,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from circsense_sim import extract
 
-    flags = ("rows", "columns", "input_bits", "patience", "output")
+    flags = ("rows", "columns", "input_bits", "all_schedules", "output")
     found = extract(
         **rtl_options(args),
         **{flag: getattr(args, flag) for flag in flags},
         input_signed=not args.unsigned,
     )
     print(json.dumps(found.to_dict(), indent=2) if args.json else found)
-    return 0 if found.linear else 1
+    covered = found.schedules == "all" or not args.all_schedules
+    return 0 if found.linear and covered else 1

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from circsense import Design
 from circsense.design.ports import ports
-from circsense.stimulus.cycle import CycleModel, Word
+from circsense.stimulus.cycle import CycleModel, OfferedWord
 
 Value = bool | str | None  # a bit is a bool; a bus is a label, or None when idle
 
@@ -129,7 +129,7 @@ def _input(design: Design, transfer: int, offered: bool) -> dict[str, Value]:
     }
 
 
-def _output(design: Design, word: Word | None) -> dict[str, Value]:
+def _output(design: Design, word: OfferedWord | None) -> dict[str, Value]:
     scale = "scale" if word else None
     return {
         "m_axis_tvalid": word is not None,

@@ -3,7 +3,7 @@
 from circsense import Design
 from circsense.design.ports import ports
 from circsense.design.words import bus_bits
-from circsense.stimulus import scenes
+from circsense.stimulus import recording
 from circsense.stimulus.vectors import steps
 
 from .render import render
@@ -13,12 +13,12 @@ _CLOCKS = 5000
 
 
 def fits(design: Design) -> bool:
-    return design.matrix.columns * design.channels <= MAX_SAMPLES and scenes.fits(design)
+    return design.matrix.columns * design.channels <= MAX_SAMPLES and recording.fits(design)
 
 
 def testbench_files(design: Design) -> dict[str, str]:
     """Return the testbench and its vectors, by file name."""
-    vectors = scenes.build(design, clocks=_CLOCKS)
+    vectors = recording.build(design, clocks=_CLOCKS)
     widths = {port.name: port.width for port in ports(design)}
     # What a beat carries besides `m_axis_tlast`, highest first.
     carried = [name for name in ("m_axis_tid", "m_axis_tuser", "m_axis_tdata") if name in widths]

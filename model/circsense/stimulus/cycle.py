@@ -13,10 +13,11 @@ from ..design.ports import Beat, beats, separated
 from ..design.timing import FIFO_CLOCKS
 
 
-class Word(NamedTuple):
-    """A beat on offer. Frames are numbered from 0 as their last samples are taken.
+class OfferedWord(NamedTuple):
+    """An output transfer that is on offer.
 
-    `row` counts the words of this channel, or the bytes of its packet.
+    Frames are numbered from 0, in the order in which their last samples are taken. `row` is the
+    number of the word within its channel, or of the byte within its packet.
     """
 
     value: int
@@ -34,9 +35,10 @@ class _Frame:
 
 
 class CycleModel:
-    """Read `ready` and `word` for this clock, then `tick` with the inputs of this clock.
+    """Predicts a generated core's outputs, clock by clock.
 
-    It starts as a core does after a reset. `ready` is for a clock without one.
+    On each clock, read `ready` and `word`, and then call `tick` with that clock's inputs. The model
+    starts as a core does after a reset. `ready` is the value for a clock without a reset.
     """
 
     def __init__(self, design: Design) -> None:
@@ -71,11 +73,6 @@ class CycleModel:
         return len(self._fifo)
 
     @property
-    def full(self) -> bool:
-        """Whether nothing more will be taken until some output is."""
-        return self._engine_full and self.backlog == self._timing.fifo
-
-    @property
     def _engine_full(self) -> bool:
         timing = self._timing
         return len(self._due) == timing.depth and self._engine_column == timing.transfers - 1
@@ -88,21 +85,21 @@ class CycleModel:
         return self.clock >= self._engine_free_at and not self._engine_full
 
     @property
-    def word(self) -> Word | None:
+    def word(self) -> OfferedWord | None:
         """The beat on offer, or None while `m_axis_tvalid` is low."""
         if not self._due or self.clock < max(self._due[0], self._beat_at):
             return None
         frame = self._owed[0]
-        return Word(*frame.beats[self._beat], frame.number, self._beat % self._timing.beats)
+        return OfferedWord(*frame.beats[self._beat], frame.number, self._beat % self._timing.beats)
 
     def _next_pop(self) -> float:
-        """When the engine takes the head of the FIFO, unless a frame goes out before."""
+        """Return the clock on which the engine will next read the FIFO, if it has room."""
         if not self._fifo or self._engine_full:
             return math.inf
         return max(self._fifo[0], self._engine_free_at)
 
     def clocks_to_change(self) -> int | None:
-        """The clocks until something may change by itself, or None if that needs a transfer."""
+        """Return the clocks until an output may change by itself, or None if none will."""
         events = [self._started_at, self._engine_free_at, self._beat_at, *self._due]
         if (pop := self._next_pop()) < math.inf:
             events.append(max(int(pop), self.clock) + 1)
@@ -115,7 +112,7 @@ class CycleModel:
     def tick(
         self, *, sample: Sequence[int] | int | None, output_ready: bool, reset: bool = False
     ) -> None:
-        """One rising edge. `sample` has a value for each lane, or is None while none is valid."""
+        """Run one rising edge. `sample` has a value for each lane, or is None if not valid."""
         ready, word = self.ready, self.word
         if self._next_pop() <= self.clock:
             self._fifo.popleft()

@@ -1,132 +1,192 @@
-"""Drives the cycle model as a legal stream source and sink, and writes down every clock."""
+"""The driver: a legal source and sink for a sampler's streams, which also watches for a hang."""
 
 import random
-from array import array
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
 
-import numpy as np
+from .contract import Contract, Drive, Progress, SamplerFault
+from .frames import Pattern
 
-from ..common.arrays import Words
-from ..design import Design
-from ..design.ports import interleaved
-from ..design.words import bus_bits
-from .cycle import CycleModel
-from .vectors import EITHER, Step, Vectors, limbs
+Drives = Iterator[Drive]
+
+_LONGEST_GAP = 256  # `s_axis_tready` may wait for `s_axis_tvalid`, so a gap cannot wait for it
+
+
+class Hang(SamplerFault):
+    """Nothing moved for too long."""
+
+
+class Interval(NamedTuple):
+    """Some clocks with the same handshake inputs. A list of them is a schedule."""
+
+    clocks: int
+    reset: bool
+    valid: bool
+    ready: bool
 
 
 class Driver:
-    """`offer` and `accept` are the chances, on each clock, of a valid input and a ready output.
+    """Turns wishes into handshake inputs that keep to the contract. It knows nothing of the data.
 
-    With `legacy`, `s_axis_tready` may be anything during a reset, as in a core of format 1.
+    Its methods yield a `Drive` at a time. The caller runs the sampler and calls `observe` before it
+    asks for the next. A sampler that keeps the bench waiting for `patience` clocks has hung.
+
+    Attributes:
+        scenario: what is going on, for a failure's message.
+        pattern: the samples that a frame should have if it begins now.
+        queued: the transfers that are still to be sent.
+        frame: the number of the oldest frame under way. Frames are numbered through the whole run.
+        first_frame: the number of the first frame since the last reset.
+        stalled_for: the clocks for which a word has waited while nothing was transferred.
+        longest_wait: the longest that the sampler has kept the bench waiting so far.
+        schedule: every clock so far.
+        answer: `s_axis_tready` and `m_axis_tvalid` on the last clock.
     """
 
-    def __init__(self, design: Design, seed: int, *, legacy: bool = False) -> None:
-        self.model = CycleModel(design)
-        self.offer = self.accept = 1.0
-        self._design, self._seed, self._legacy = design, seed, legacy
-        self._random = random.Random(seed)
-        self._lane_bits = bus_bits(design.input_bits)
-        self._bus_bits = self._lane_bits * design.lanes
-        self._table = array("q")
-        self._scenes: list[str] = []
-        self._origins: list[str] = []
-        self._queue: list[list[int]] = []
-        self._offered: int | None = None  # the bus value, which must hold until it is taken
-
-    def scene(self, name: str, *, offer: float = 1.0, accept: float = 1.0) -> None:
-        self._scenes.append(name)
-        self.offer, self.accept = offer, accept
+    def __init__(self, contract: Contract, *, patience: int, seed: int = 0) -> None:
+        self.contract, self.patience, self.progress = contract, patience, Progress()
+        self.scenario, self.pattern = "power-up", Pattern.RANDOM
+        self.clock = self.queued = self.frame = self.first_frame = 0
+        self.frames_out = self.resets = self.stalled_for = self.longest_wait = 0
+        self.schedule: list[Interval] = []
+        self.answer = (0, 0)
+        self.random = random.Random(seed)
+        self._waited = 0
 
     @property
-    def queued(self) -> int:
-        """The transfers that are yet to be taken."""
-        return len(self._queue)
+    def owed(self) -> bool:
+        """Whether a whole frame has gone in, and not all of its words have come out."""
+        return self.contract.owes_words(self.progress)
 
-    def queue(self, frames: Words) -> None:
-        """`frames` has a row for each frame of each channel."""
-        self._queue[:0] = interleaved(self._design, frames).tolist()[::-1]
+    @property
+    def next_transfer(self) -> tuple[int, int]:
+        """The frame that the next input transfer belongs to, and its place in that frame."""
+        frames, transfer = divmod(self.progress.taken, self.contract.transfers)
+        return self.frame + frames, transfer
 
-    def send(self, frames: Words | None = None) -> None:
-        """Run until these frames, and any queued before them, are taken."""
-        if frames is not None:
-            self.queue(frames)
-        self.until(lambda: not self._queue)
+    @property
+    def frames_begun(self) -> int:
+        frame, transfer = self.next_transfer
+        return frame + bool(transfer or self.progress.offered)
 
-    def pace(self, periods: Iterable[int]) -> None:
-        """As a source that cannot wait: offer a queued transfer for one clock in each period."""
-        for period in periods:
-            if not self.model.ready:
-                raise AssertionError(f"the timing rule refuses a sample: {self._design.command()}")
-            self.offer = 1.0
-            self.run(1)
-            self.offer = 0.0
-            self.run(period - 1)
-        self.offer = 1.0
+    def drive(self, *, offer: bool, accept: bool, reset: bool = False, most: int = 1) -> Drive:
+        """Return the inputs that come nearest to these wishes and keep to the contract."""
+        contract, progress = self.contract, self.progress
+        if reset or contract.must_reset(progress):
+            offer = reset and offer and contract.may_offer(progress)
+            return Drive(True, offer, accept or not contract.can_stall)
+        if not accept and not contract.can_refuse and contract.may_stall(progress, False):
+            offer = False  # the source rests, so that the stall can happen
+        valid = contract.must_offer(progress) or (offer and contract.may_offer(progress))
+        ready = accept or not contract.may_stall(progress, valid)
+        if progress.pause:
+            most = min(most, progress.pause)
+        if valid or self.owed:
+            most = min(most, self.patience + 1 - self._waited)
+        return Drive(False, valid, ready, most)
 
-    def drain(self) -> None:
-        self.until(lambda: not self.model.in_flight)
+    def observe(self, drive: Drive, clocks: int, ready: int, valid: int) -> None:
+        """Take note that `drive` was held for `clocks`, and that the sampler answered thus."""
+        contract, before, owed = self.contract, self.progress, self.owed
+        self.schedule.append(Interval(clocks, *drive[:3]))
+        self.answer = ready, valid
+        self.progress = contract.advance(before, drive, ready, valid, clocks)
+        self.clock += clocks
+        if drive.reset:
+            self._after_reset(before, drive)
+            return
+        takes, gives = bool(drive.valid and ready), bool(valid and drive.ready)
+        if self.progress.taken < before.taken + takes:
+            self.frame, self.frames_out = self.frame + 1, self.frames_out + 1
+        self.stalled_for = self.stalled_for + clocks if valid and not (takes or gives) else 0
+        # A free-running sampler takes transfers even when it has hung, so those do not count.
+        if valid or (takes and not (contract.free_running and owed)):
+            self._waited = 0
+        elif drive.valid or (owed and not before.pause):
+            self._waited += clocks
+        self.queued = max(0, self.queued - takes)
+        self.longest_wait = max(self.longest_wait, self._waited)
+        if self._waited > self.patience:
+            raise Hang(self._describe_hang(drive))
 
-    def until(self, done: Callable[[], object]) -> None:
-        while not done():
-            self._step(None)
+    def _after_reset(self, before: Progress, drive: Drive) -> None:
+        begun = -(-(before.taken + (drive.valid or before.offered)) // self.contract.transfers)
+        self.frame = self.first_frame = self.frame + begun
+        self.frames_out += self.contract.must_reset(before)
+        self.resets += bool(begun)
+        self.stalled_for = self._waited = 0
 
-    def run(self, clocks: int) -> None:
-        end = self.model.clock + clocks
-        while self.model.clock < end:
-            self._step(end - self.model.clock)
-
-    def reset(self, clocks: int = 1) -> None:
-        """The source loses what it had queued."""
-        for _ in range(clocks):
-            self._step(1, reset=True)
-        self._queue, self._offered = [], None
-
-    def vectors(self) -> Vectors:
-        width = len(Step._fields) + len(limbs(0, self._bus_bits)) - 1
-        table = np.frombuffer(self._table, np.int64).reshape(-1, width)
-        beat = "byte" if self._design.packets else "row"
-        return Vectors(table, self._scenes, self._origins, self._seed, self._design.channels, beat)
-
-    def _as_signed(self, data: int) -> int:
-        return data - 256 if self._design.packets and data >= 128 else data
-
-    def _on_bus(self, samples: list[int], noise: int) -> int:
-        mask = (1 << self._design.input_bits) - 1
-        for lane, sample in enumerate(samples):
-            noise ^= ((noise >> lane * self._lane_bits ^ sample) & mask) << lane * self._lane_bits
-        return noise
-
-    def _step(self, longest: int | None, *, reset: bool = False) -> None:
-        model, chance = self.model, self._random.random
-        # Padding, and data that is not valid, are noise: the core must ignore them.
-        noise = self._random.getrandbits(self._bus_bits)
-        if self._offered is None and self._queue and chance() < self.offer:
-            self._offered = self._on_bus(self._queue[-1], noise)
-        offering, accepting = self._offered is not None, chance() < self.accept
-        ready, word = model.ready and not reset, model.word
-
-        # While neither side could transfer anything, hold the inputs: benches replay that faster.
-        clocks = 1
-        input_still = not ready or not self._queue or (self.offer == 0 and not offering)
-        output_still = word is None or self.accept == 0
-        if input_still and output_still and not reset:
-            clocks = min(filter(None, (model.clocks_to_change(), longest)), default=1)
-
-        low, *high = limbs(noise if self._offered is None else self._offered, self._bus_bits)
-        self._table.extend(
-            (
-                *(clocks, reset, offering, low, accepting),
-                *(EITHER if reset and self._legacy else ready, word is not None),
-                *((self._as_signed(word.value), *word[1:4]) if word else (0, 0, 0, 0)),
-                *(len(self._scenes) - 1, model.frames - model.in_flight, word.row if word else 0),
-                *high,
-            )
+    def _describe_hang(self, drive: Drive) -> str:
+        missing = "a word is missing" if self.owed else "no sample is taken"
+        hint = "; m_axis_tvalid must not wait for m_axis_tready" if not drive.ready else ""
+        return (
+            f"{missing}: nothing moved for {self.patience} clocks{hint} (--patience allows longer)"
         )
-        model.wait(clocks - 1)
-        sample = self._queue[-1] if offering else None
-        model.tick(sample=sample, output_ready=accepting, reset=reset)
-        if model.frames > len(self._origins):
-            self._origins.append(self._scenes[-1])
-        if offering and ready:
-            self._queue.pop()
-            self._offered = None
+
+    def queue(self, frames: int, pattern: Pattern = Pattern.RANDOM) -> None:
+        """Queue the rest of any frame that has begun, and then `frames` more, but nothing else."""
+        frame, transfer = self.next_transfer
+        self.queued = (self.frames_begun - frame + frames) * self.contract.transfers - transfer
+        self.pattern = pattern
+
+    def until(
+        self,
+        done: Callable[[], object],
+        *,
+        offer: float = 1.0,
+        accept: float = 1.0,
+        most: int | None = None,
+    ) -> Drives:
+        """Run until `done`, which is asked again after a transfer or at least every `most` clocks.
+
+        `offer` and `accept` are the chances, on each clock, of offering a queued transfer and of
+        accepting a word.
+        """
+        chance = self.random.random
+        most = most or self.patience + 1
+        while not done():
+            offering, accepting = self.queued > 0 and chance() < offer, chance() < accept
+            drive = self.drive(offer=offering, accept=accepting, most=most)
+            # A random stall lasts one clock. A random gap lasts until the sampler could have taken
+            # a transfer, or a slow sampler would never notice it.
+            if accept > 0 and not accepting:
+                drive = drive._replace(most=1)
+            elif self.queued and offer > 0 and not offering and not drive.valid:
+                drive = drive._replace(most=min(drive.most, _LONGEST_GAP), until_ready=True)
+            yield drive
+
+    def send(
+        self,
+        frames: int,
+        pattern: Pattern = Pattern.RANDOM,
+        *,
+        offer: float = 1.0,
+        accept: float = 1.0,
+    ) -> Drives:
+        self.queue(frames, pattern)
+        yield from self.until(lambda: not self.queued, offer=offer, accept=accept)
+
+    def drain(self, *, keep: int = 0) -> Drives:
+        """Run until the whole frames that have been sent are out, but for the newest `keep`."""
+        end = self.next_transfer[0] - keep
+        yield from self.until(lambda: self.frame >= end, offer=0.0)
+
+    def run(self, clocks: int, *, offer: float = 1.0, accept: float = 1.0) -> Drives:
+        end = self.clock + clocks
+        for drive in self.until(lambda: self.clock >= end, offer=offer, accept=accept, most=clocks):
+            yield drive._replace(most=min(drive.most, end - self.clock))
+
+    def reset(self, clocks: int = 1, *, accept: bool = True) -> Drives:
+        """Reset the sampler, with any queued transfer on offer. The source then drops its queue."""
+        for _ in range(clocks):
+            yield self.drive(offer=self.queued > 0, accept=accept, reset=True)
+        self.queued = 0
+
+    def power_up(self) -> Drives:
+        return self.reset(self.contract.power_up_clocks, accept=False)
+
+    def replay(self, schedule: Iterable[Interval]) -> Drives:
+        for clocks, reset, valid, ready in schedule:
+            end = self.clock + clocks
+            while self.clock < end:
+                yield self.drive(offer=valid, accept=ready, reset=reset, most=end - self.clock)

@@ -1,7 +1,11 @@
-"""The frames that test a sampler's arithmetic.
+"""The samples that test a sampler's arithmetic.
 
-Each function gives a row for each frame of each channel, in the order of the output.
+Each function here yields an endless run of frames, one channel's frame at a time.
 """
+
+from collections.abc import Iterator
+from enum import Enum, auto
+from itertools import chain, cycle, islice
 
 import numpy as np
 
@@ -9,68 +13,90 @@ from ..common.arrays import Words
 from ..design import Design
 from ..design.words import with_level
 
-Frames = Words
+Frames = Words  # a row for each frame of each channel, in the order of the output
 
 
-def _whole(design: Design, rows: Frames) -> Frames:
-    """`rows`, repeated from the start until the last frame has all its channels."""
-    return np.resize(rows, (len(rows) + -len(rows) % design.channels, design.matrix.columns))
+class Pattern(Enum):
+    """The kinds of frame that a scenario can ask for."""
+
+    RANDOM = auto()
+    IMPULSE = auto()
+    EXTREME = auto()
+    SIZED = auto()
+    OWN = auto()
 
 
-def impulses(design: Design, count: int, rng: np.random.Generator) -> Frames:
-    """Up to `count` frames with one full-scale sample: in the last column, the first, then any."""
-    n, count = design.matrix.columns, count * design.channels
-    columns = list(dict.fromkeys([n - 1, 0, *rng.permutation(n)[:count].tolist()]))[:count]
-    frames = np.zeros((len(columns), n), np.int64)
-    frames[np.arange(len(columns)), columns] = max(design.input_range, key=abs)
-    return _whole(design, frames)
+class FrameMaker:
+    """Makes the next frame of any pattern, with a row for each channel."""
+
+    def __init__(self, design: Design, seed: int, own: Frames | None = None) -> None:
+        rng = np.random.default_rng(seed)
+        self._channels = design.channels
+        self._rows: dict[Pattern, Iterator[Words]] = {
+            Pattern.RANDOM: noise(design, rng),
+            Pattern.IMPULSE: impulses(design, rng),
+            Pattern.EXTREME: extremes(design, rng),
+            Pattern.SIZED: every_shift(design, rng),
+            Pattern.OWN: chain(() if own is None else own, noise(design, rng)),
+        }
+
+    def __call__(self, pattern: Pattern) -> Frames:
+        return np.array(list(islice(self._rows[pattern], self._channels)), np.int64)
 
 
-def _weights(design: Design, row: int) -> Frames:
-    """What each sample counts for in a row's sum."""
+def row_weights(design: Design, row: int) -> Words:
+    """Return the weight of each sample in a row's exact sum."""
     weights = design.matrix.adjoint(np.arange(design.matrix.rows) == row)
     return with_level(weights) if design.adaptive else weights
 
 
-def extremes(design: Design, count: int, rng: np.random.Generator) -> Frames:
-    """Up to `count` frames, at least two, that each drive a row to its least or greatest value.
-
-    The first two reach the extremes of the whole matrix, on which the output's width rests.
-    """
-    count = max(count, 2) * design.channels
-    goals = [(int(design.row_maxima.argmax()), 1), (int(design.row_minima.argmin()), -1)]
-    others = rng.permutation(design.matrix.rows)[:count].tolist()
-    goals += [(row, sign) for row in others for sign in (1, -1)]
+def worst_frame(design: Design, row: int, sign: int) -> Words:
+    """Return the frame that drives a row to its greatest value, or to its least if `sign` is −1."""
     low, high = design.input_range
-    frames = []
-    for row, sign in list(dict.fromkeys(goals))[:count]:
-        entries = _weights(design, row) * sign
-        frames.append(np.where(entries == 0, high if sign > 0 else low, 0))
-        frames[-1] += high * (entries > 0) + low * (entries < 0)
-    return _whole(design, np.array(frames))
+    weights = row_weights(design, row) * sign
+    unused = high if sign > 0 else low
+    return np.where(weights == 0, unused, np.where(weights > 0, high, low))
 
 
-def noise(design: Design, count: int, rng: np.random.Generator) -> Frames:
-    """Uniformly random frames."""
-    shape = count * design.channels, design.matrix.columns
-    return rng.integers(*design.input_range, shape, endpoint=True)
+def noise(design: Design, rng: np.random.Generator) -> Iterator[Words]:
+    while True:
+        yield rng.integers(*design.input_range, design.matrix.columns, endpoint=True)
 
 
-def every_shift(design: Design, count: int, rng: np.random.Generator) -> Frames:
-    """Frames on random levels, whose sizes go through an adaptive core's shifts in random order.
+def impulses(design: Design, rng: np.random.Generator) -> Iterator[Words]:
+    """Yield frames with one full-scale sample: in the last column, in the first, then in any."""
+    columns = design.matrix.columns
+    for column in chain([columns - 1, 0], cycle(rng.permutation(columns))):
+        frame = np.zeros(columns, np.int64)
+        frame[column] = max(design.input_range, key=abs)
+        yield frame
 
-    In each, one row's sum is driven to about the least that needs the shift, or to just below it.
+
+def extremes(design: Design, rng: np.random.Generator) -> Iterator[Words]:
+    """Yield frames that each drive a row to its least or its greatest value.
+
+    The first two reach the extremes of the whole matrix, which decide the width of the output.
+    """
+    yield worst_frame(design, int(design.row_maxima.argmax()), 1)
+    yield worst_frame(design, int(design.row_minima.argmin()), -1)
+    for row in cycle(rng.permutation(design.matrix.rows).tolist()):
+        yield worst_frame(design, row, 1)
+        yield worst_frame(design, row, -1)
+
+
+def every_shift(design: Design, rng: np.random.Generator) -> Iterator[Words]:
+    """Yield frames whose sizes take an adaptive sampler through all its shifts, in random order.
+
+    In each frame one row's sum is about the least that needs the shift, or just below that. The
+    whole frame sits on a random level.
     """
     low, high = design.input_range
     rows, columns = design.matrix.shape
-    frames = np.empty((count * design.channels, columns), np.int64)
-    shifts = np.resize(rng.permutation(design.max_shift + 1), len(frames))
-    for frame, shift in zip(frames, shifts.tolist(), strict=True):
-        weights = _weights(design, rng.choice([0, rows - 1, int(rng.integers(rows))]))
+    for shift in cycle(rng.permutation(design.max_shift + 1).tolist()):
+        weights = row_weights(design, rng.choice([0, rows - 1, int(rng.integers(rows))]))
         raised = rng.permutation(np.flatnonzero(weights * rng.choice([1, -1]) > 0))
         wanted = (1 << min(design.output_bits + shift, design.exact_bits) >> 2) + rng.integers(2)
         each, extra = divmod(wanted, max(1, int(np.abs(weights[raised]).sum())))
-        frame[:] = 0
+        frame = np.zeros(columns, np.int64)
         frame[raised] = np.minimum(each + (np.arange(len(raised)) < extra), high - low)
-        frame += rng.integers(low, high - frame.max(), endpoint=True)
-    return frames
+        yield frame + rng.integers(low, high - frame.max(), endpoint=True)

@@ -1,6 +1,7 @@
 """Vectors: the inputs of a core and its expected outputs on every clock.
 
-All benches replay the same vectors and judge them here, so none knows about architectures.
+Every bench for a generated core replays these and compares its outputs here, so no bench needs to
+know about architectures.
 """
 
 from collections.abc import Iterator
@@ -39,7 +40,7 @@ class Step(NamedTuple):
     m_axis_tlast: int
     m_axis_tuser: int
     m_axis_tid: int
-    scene: int
+    scenario: int
     frame: int
     row: int
 
@@ -48,7 +49,7 @@ class Step(NamedTuple):
         return bool(self.m_axis_tvalid and self.m_axis_tready)
 
     def wrong_port(self, seen: Seen) -> int | None:
-        """The index in OUTPUTS of the first that is wrong. An unknown bit is wrong at any time."""
+        """Return the index in OUTPUTS of the first wrong port. An X is wrong at any time."""
         expected = self[5 : 11 if self.m_axis_tvalid else 7]
         for k, value in enumerate(seen):
             unchecked = k >= len(expected) or (k == 0 and self.s_axis_tready == EITHER)
@@ -72,11 +73,17 @@ class Replay(NamedTuple):
 
 @dataclass(frozen=True)
 class Vectors:
-    """`steps(table)` are the clocks; `scenes` names the parts of the stimulus, and `origins` the
-    one that sent each frame. `beat` is what a step's `row` counts."""
+    """A whole run of a generated core.
+
+    Attributes:
+        table: a row for each `Step`; read it with `steps`.
+        scenarios: the names of the parts of the stimulus. A step's `scenario` is an index here.
+        origins: for each frame, the name of the scenario that sent it.
+        beat: what a step's `row` counts: "row", or "byte" for packets.
+    """
 
     table: NDArray[np.int64]
-    scenes: list[str]
+    scenarios: list[str]
     origins: list[str]
     seed: int
     channels: int
@@ -104,20 +111,23 @@ class Vectors:
         actual = mismatch.seen[port]
         if self.beat == "byte" and name == "m_axis_tdata":
             expected, actual = (v if isinstance(v, str) else v % 256 for v in (expected, actual))
-        scene = self.scenes[step.scene]
-        if step.m_axis_tvalid and self.origins[step.frame] != scene:
-            scene = f"a frame of {self.origins[step.frame]}, read during {scene}"
-        channel = f"channel {step.m_axis_tid}, " * (self.channels > 1 and self.beat == "row")
+        scenario = self.scenarios[step.scenario]
+        if step.m_axis_tvalid and self.origins[step.frame] != scenario:
+            scenario = f"a frame of {self.origins[step.frame]}, read during {scenario}"
+        channel = f"channel {step.m_axis_tid}, " if self.channels > 1 and self.beat == "row" else ""
         return (
             f"clock {mismatch.clock}, frame {step.frame}, {channel}"
             f"{self.beat} {step.row}: {name} expected "
             f"{expected}, actual {actual} "
-            f"({scene}; seed {self.seed})"
+            f"({scenario}; seed {self.seed})"
         )
 
 
 def limbs(bus: int, bits: int) -> list[int]:
-    """A wide `s_axis_tdata` in pieces. The lowest goes in its column, the rest at the row's end."""
+    """Cut a wide `s_axis_tdata` into pieces that fit the table.
+
+    The lowest piece goes in the port's column, and the others at the end of the row.
+    """
     return [bus >> k & (1 << _LIMB_BITS) - 1 for k in range(0, bits, _LIMB_BITS)]
 
 

@@ -9,8 +9,8 @@ from cocotb.triggers import First, Timer
 
 from circsense.stimulus.vectors import INPUTS, OUTPUTS, Mismatch, steps
 
+from ..simulators import PERIOD_NS
 from ..simulators.cocotb_support import (
-    PERIOD_NS,
     job_folder,
     ports_suit,
     read,
@@ -63,7 +63,7 @@ def _value(name: str, port: Any) -> int | str:
 
 
 async def _sleep_while_steady(outputs: list[Any], end: int) -> int:
-    """Sleep until clock `end` starts, or the one after an output changes. Returns its number."""
+    """Sleep until clock `end` starts, or the one after an output changes, and return its number."""
     period = PERIOD_NS * 1000
     timer = Timer(end * period - round(get_sim_time("ps")), "ps")
     if await First(timer, *(port.value_change for port in outputs)) is timer:

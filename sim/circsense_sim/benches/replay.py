@@ -13,18 +13,18 @@ from circsense.stimulus.vectors import Mismatch, Replay, Vectors
 from circsense_hw.synthesis.targets import TARGETS
 from circsense_hw.toolchain import tools
 
-from ..outcome import Outcome
+from ..outcome import Outcome, Verdict
 from ..rtl.sources import Rtl
 from ..simulators.compilers import compiler
 from ..simulators.installed import require_simulator
-from ..simulators.running import ZeroDelayLoop, run_bench
+from ..simulators.running import Simulation, ZeroDelayLoop
 from . import amaranth_bench
 
 NETLIST_CLOCKS = 5000  # gates simulate slowly, so a netlist gets fewer repeats of short frames
 
 
 def check_source(design: Design, vectors: Vectors, waves: Path | None = None) -> Outcome:
-    """The Amaranth source, in Amaranth's simulator."""
+    """Simulate the Amaranth source, in Amaranth's simulator."""
     if waves is not None:
         waves.mkdir(exist_ok=True)
     replay = amaranth_bench.replay(design, vectors, waves and waves / "amaranth.vcd")
@@ -34,14 +34,14 @@ def check_source(design: Design, vectors: Vectors, waves: Path | None = None) ->
 def check_verilog(
     design: Design, vectors: Vectors, verilog: Path, simulator: str, waves: Path | None = None
 ) -> Outcome:
-    """A Verilog file, through cocotb."""
+    """Simulate a Verilog file, through cocotb."""
     return _replay(simulator, design, vectors, Rtl(verilog, top=design.name), simulator, waves)
 
 
 def check_netlist(
     design: Design, vectors: Vectors, verilog: Path, simulator: str, waves: Path | None = None
 ) -> Outcome:
-    """The iCE40 netlist of a Verilog file, with Yosys's models of the cells."""
+    """Simulate the iCE40 netlist of a Verilog file, with Yosys's models of the cells."""
     require_simulator(simulator)
     with tools.workspace() as folder:
         (folder / "core.v").write_bytes(verilog.read_bytes())
@@ -62,24 +62,23 @@ def _replay(
     with tools.workspace() as folder:
         np.save(folder / "vectors.npy", vectors.table)
         try:
-            verdict = run_bench(
+            staged = rtl.stage(folder)
+            verdict = Simulation(staged, compiler(simulator), traceable=bool(waves)).run(
                 f"{__package__}.cocotb_replay",
                 job,
-                rtl.stage(folder),
-                compiler(simulator),
                 waves=waves and waves / name,
                 clocks=vectors.clocks,
             )
         except ZeroDelayLoop as loop:
-            return Outcome(name, False, str(loop))
+            return Outcome.of(name, Verdict.FAILED, [str(loop)])
     mismatch = verdict["mismatch"] and Mismatch(*verdict["mismatch"])
     return _outcome(name, vectors, Replay(mismatch, verdict["words"]))
 
 
 def _outcome(name: str, vectors: Vectors, replay: Replay) -> Outcome:
     if replay.mismatch is not None:
-        return Outcome(name, False, vectors.explain(replay.mismatch))
+        return Outcome.of(name, Verdict.FAILED, [vectors.explain(replay.mismatch)])
     extent = f"{vectors.clocks} clocks, {vectors.frames} frames, seed {vectors.seed}"
     detail = f"every output matched the cycle model on every clock ({extent})"
     words = [word % 256 for word in replay.words] if vectors.beat == "byte" else replay.words
-    return Outcome(name, True, detail, words=words)
+    return Outcome.of(name, Verdict.PASSED, [detail], words=words)

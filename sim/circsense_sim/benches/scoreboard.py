@@ -14,11 +14,14 @@ from cocotb.triggers import ReadOnly, RisingEdge
 from circsense import Design, InputError
 from circsense.common.errors import require_choice, require_range, require_type
 from circsense.common.wording import counted, listed
-from circsense.design.ports import Beat, beats, separated
+from circsense.design.ports import Beat, beats, ports, separated
+from circsense.design.words import bus_bits
 
-from ..rtl.interface import REQUIRED, ROLES
-from .transfers import Framing, Seen, as_number, difference, lane_stride
+from ..interface.framing import Framing
+from ..interface.options import ROLES
+from .expected import BEAT_PORTS, as_number, difference, words_are_signed
 
+_REQUIRED = ("clk", "s_axis_tdata", "s_axis_tvalid", "m_axis_tdata", "m_axis_tvalid")
 _SPELLINGS = {
     "clk": ("clk", "aclk", "clock"),
     "rst": ("rst", "reset", "areset"),
@@ -49,16 +52,17 @@ class Scoreboard:
         self._framing = Framing.of(design)
         require_type("dut", dut, HierarchyObject, "a cocotb handle of a module")
         self._signals = signals = _find(dut, {"s_axis": samples, "m_axis": words}, port or {})
-        meaningful = [name for name in self._framing.watched if name != "m_axis_tlast"]
+        self._watched = [port.name for port in ports(design) if port.name in BEAT_PORTS]
+        meaningful = [name for name in self._watched if name != "m_axis_tlast"]
         if missing := [
-            name for name in dict.fromkeys([*REQUIRED, *meaningful]) if name not in signals
+            name for name in dict.fromkeys([*_REQUIRED, *meaningful]) if name not in signals
         ]:
             raise InputError(
                 f"{dut._path} has no signal for {listed(missing)}; give the streams' prefixes as "
                 f"samples= and words=, or each signal as port={{{missing[0]!r}: handle}}"
             )
         data = signals["s_axis_tdata"]
-        self._stride = lane_stride(design, len(data), data._path)
+        self._pitch = _lane_pitch(design, len(data), data._path)
         self.frames = 0
         self._restart()
         cocotb.start_soon(self._watch())
@@ -83,7 +87,9 @@ class Scoreboard:
     def _restart(self) -> None:
         self._samples: list[int] = []
         self._expected: deque[Beat] = deque()
-        self._early: deque[Seen] = deque()  # a word may leave before its frame's last sample comes
+        self._early: deque[dict[str, int]] = (
+            deque()
+        )  # a word may leave before its frame's last sample comes
         self._rows = self._compared = 0
 
     async def _watch(self) -> None:
@@ -96,14 +102,14 @@ class Scoreboard:
             if self._transfers("s_axis"):
                 self._take(self._read("s_axis_tdata"))
             if self._transfers("m_axis"):
-                names = [name for name in self._framing.watched if name in self._signals]
+                names = [name for name in self._watched if name in self._signals]
                 self._early.append({name: self._known(name, self._read(name)) for name in names})
             self._compare()
 
     def _take(self, bus: str) -> None:
         design = self._design
         for lane in range(design.lanes):
-            end = len(bus) - lane * self._stride
+            end = len(bus) - lane * self._pitch
             bits = self._known("s_axis_tdata", bus[end - design.input_bits : end])
             self._samples.append(as_number(bits, design.input_bits, design.input_signed))
         if len(self._samples) == design.matrix.columns * design.channels:
@@ -111,15 +117,18 @@ class Scoreboard:
             self._samples, self._rows = [], self._rows + design.channels
 
     def _compare(self) -> None:
-        frame_beats = self._framing.beats * self._framing.channels
+        frame_beats = self._framing.frame_words
         width = len(self._signals["m_axis_tdata"])
         while self._expected and self._early:
             expected, seen = self._expected.popleft(), self._early.popleft()
-            if fault := difference(self._design, expected, seen, width):
+            seen["m_axis_tdata"] = as_number(
+                seen["m_axis_tdata"], width, words_are_signed(self._design)
+            )
+            if fault := difference(expected, seen):
                 raise self._failure(f"wrong word in {self._framing.place(self._compared)}: {fault}")
             self._compared += 1
             self.frames += self._compared % frame_beats == 0
-        if len(self._early) > frame_beats * bool(self._samples):
+        if len(self._early) > (frame_beats if self._samples else 0):
             raise self._failure("a word came that no frame accounts for")
 
     def _read(self, name: str) -> str:
@@ -141,8 +150,23 @@ class Scoreboard:
         return AssertionError(f"{what}, at {get_sim_time('ns'):.15g} ns")
 
 
+def _lane_pitch(design: Design, width: int, port: str) -> int:
+    """Return the bits from one lane to the next: whole bytes, if the port has room for that."""
+    bits, lanes = design.input_bits, design.lanes
+    least = bus_bits(bits) * (lanes - 1) + bits
+    if width >= least:
+        return bus_bits(bits)
+    if width == bits * lanes:
+        return bits
+    flags = "--input-bits and --lanes" if lanes > 1 else "--input-bits"
+    raise InputError(
+        f"there are {width} bits in {port}, not the {least} it needs; generate the design with "
+        f"the sampler's {flags}"
+    )
+
+
 def _find(dut: Any, prefixes: Mapping[str, str], port: Mapping[str, Any]) -> dict[str, Any]:
-    """The signals that there are, by our names."""
+    """Return the signals that `dut` has, by our names for them."""
     require_type("port", port, Mapping, "a dict from our port names to signals")  # type: ignore[type-abstract]
     signals = {}
     for ours, given in port.items():

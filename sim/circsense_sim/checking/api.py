@@ -1,6 +1,6 @@
-"""`check`: from a folder and options to results, which are also kept."""
+"""`check`: from a folder and options to results, which are also kept for the datasheet."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -22,12 +22,15 @@ from circsense.files import read_frames
 from circsense.files.request import Channels
 from circsense.stimulus.frames import Frames
 
-from ..benches.external import require_frames
+from ..benches.rtl_bench import require_frames
+from ..benches.soak import MAX_FRAMES
+from ..interface.options import InterfaceOptions
 from ..outcome import CheckResult, Outcome
-from ..rtl.sources import Paths, Rtl, Settings
+from ..rtl.settings import Settings
+from ..rtl.sources import Paths, Rtl
 from ..simulators.installed import HDL_SIMULATORS
+from .checks import Checks
 from .junit import record_refusal, write_junit
-from .selection import Selection
 
 
 def check(
@@ -38,17 +41,28 @@ def check(
     channel: Channels = None,
     scale: float | None = None,
     dtype: str | None = None,
+    missing: str | None = None,
+    baud: int | None = None,
     seed: int = 0,
     waves: bool = False,
     netlist: bool = False,
     formal: bool = False,
+    all_schedules: bool = False,
+    soak: int | None = None,
     rtl: Paths | None = None,
     top: str | None = None,
-    port: Settings | None = None,
     parameter: Settings | None = None,
     define: Settings | None = None,
     include: Paths | None = None,
+    port: Settings | None = None,
+    tie: Settings | None = None,
+    samples_per_transfer: int | None = None,
+    words_per_transfer: int | None = None,
+    msb_first: bool = False,
+    latency: int | None = None,
     sample_period: int | None = None,
+    truncate: bool = False,
+    assume: str | Iterable[str] | None = None,
     patience: int | None = None,
     junit: Location | None = None,
     on_outcome: Callable[[Outcome], object] | None = None,
@@ -59,47 +73,62 @@ def check(
     A failed check is a result; bad input raises `InputError`, and a tool's refusal `ToolError`.
     """
     junit_path = None if junit is None else require_path("--junit", junit)
-    signal = {"channel": channel, "scale": scale, "dtype": dtype}
-    building: dict[str, Any] = {"port": port, "parameter": parameter, "define": define}
-    building |= {"include": include, "sample_period": sample_period}
+    reading = {"channel": channel, "scale": scale, "dtype": dtype, "missing": missing, "baud": baud}
+    building: dict[str, Any] = {"parameter": parameter, "define": define, "include": include}
+    connection: dict[str, Any] = {
+        "port": port,
+        "tie": tie,
+        "samples_per_transfer": samples_per_transfer,
+        "words_per_transfer": words_per_transfer,
+        "msb_first": msb_first,
+        "latency": latency,
+        "sample_period": sample_period,
+        "truncate": truncate,
+        "assume": assume,
+    }
     try:
         if on_outcome is not None and not callable(on_outcome):
             raise InputError(
                 f"on_outcome must be a function, such as print, not {on_outcome!r:.60}"
             )
-        _require_with("--rtl FILE", rtl, top=top, patience=patience, **building)
-        _require_with("--input FILE", input, **signal)
+        _require_with("--rtl FILE", rtl, top=top, patience=patience, **building, **connection)
+        _require_with("--input FILE", input, **reading)
         stored = StoredDesign.load(folder)
-        signal_path = None if input is None else require_path("--input", input)
+        signal = None if input is None else require_path("--input", input)
         top = stored.design.name if top is None else top
         if sim is not None:
             require_choice("--sim", sim, ["amaranth", *HDL_SIMULATORS])
-        selection = Selection(
+        checks = Checks(
             stored=stored,
             sim=sim,
             seed=require_range("--seed", seed, 0, (1 << 63) - 1),
-            waves=stored.folder / results.FOLDER if require_flag("waves", waves) else None,
+            waves=require_flag("waves", waves),
             netlist=require_flag("netlist", netlist),
-            formal=require_flag("formal", formal),
+            formal=require_flag("formal", formal) or all_schedules,
+            all_schedules=require_flag("all_schedules", all_schedules),
+            soak=None if soak is None else require_range("--soak", soak, 0, MAX_FRAMES),
             rtl=None if rtl is None else Rtl(rtl, top=top, **building),
-            patience=patience,
-            own=_own_frames(signal_path, stored, signal) if signal_path else None,
+            options=InterfaceOptions.parse(**connection),
+            patience=None
+            if patience is None
+            else require_range("--patience", patience, 1, 1 << 31),
+            own=_own_frames(signal, stored, reading) if signal else None,
         )
         if junit_path:
-            sources = selection.rtl.sources if selection.rtl else ()
-            require_output(junit_path, [*stored.paths, *sources, *filter(None, [signal_path])])
+            sources = checks.rtl.sources if checks.rtl else ()
+            require_output(junit_path, [*stored.paths, *sources, *filter(None, [signal])])
     except BaseException as error:
         if junit_path:
             record_refusal(junit_path, _reason(error))
         raise
-    return CheckResult(stored.folder, _run(selection, junit_path, on_outcome))
+    return CheckResult(stored.folder, _run(checks, junit_path, on_outcome))
 
 
 def _run(
-    selection: Selection, junit: Path | None, on_outcome: Callable[[Outcome], object] | None
+    checks: Checks, junit: Path | None, on_outcome: Callable[[Outcome], object] | None
 ) -> tuple[Outcome, ...]:
-    stored = selection.stored
-    subject = results.fingerprint(stored) if selection.of_the_core else ""
+    stored = checks.stored
+    fingerprint = results.fingerprint(stored) if checks.of_the_core else ""
     outcomes: list[Outcome] = []
 
     def keep(error: str | None) -> None:
@@ -108,12 +137,12 @@ def _run(
 
     keep("the check did not finish")  # if it is killed, an earlier run's pass must not stand
     try:
-        for outcome in selection.outcomes():
+        for outcome in checks.outcomes():
             outcomes.append(outcome)
             if on_outcome:
                 on_outcome(outcome)
-            if outcome.about_the_verilog and selection.of_the_core:
-                results.save(stored, outcome.record_name, subject, outcome.record())
+            if outcome.about_the_verilog and checks.of_the_core:
+                results.save(stored, outcome.record_name, fingerprint, outcome.record())
     except BaseException as error:
         keep(_reason(error))
         raise
@@ -126,7 +155,9 @@ def _reason(error: BaseException) -> str:
 
 
 def _require_with(option: str, value: object, **dependants: object) -> None:
-    given = [f"--{name.replace('_', '-')}" for name, v in dependants.items() if v is not None]
+    """Refuse the flags in `dependants` unless `option` has a value."""
+    named = [name for name, each in dependants.items() if each is not None and each is not False]
+    given = [f"--{name.replace('_', '-')}" for name in named]
     if given and value is None:
         verb, pronoun = ("goes", "that") if len(given) == 1 else ("go", "those")
         raise InputError(

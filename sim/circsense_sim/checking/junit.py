@@ -13,22 +13,24 @@ from ..outcome import Outcome
 def write_junit(
     path: Path, suite: str, outcomes: Sequence[Outcome], error: str | None = None
 ) -> None:
-    """`error` is what kept a further check from running."""
+    """Write the outcomes. `error` is what kept a further check from running, if anything did."""
     failures = sum(not outcome.passed for outcome in outcomes)
     errors = int(error is not None)
     counts = {"tests": str(len(outcomes) + errors), "failures": str(failures)}
     counts["errors"] = str(errors)
+    counts["time"] = f"{sum(outcome.seconds for outcome in outcomes):.3f}"
     root = ElementTree.Element("testsuites", counts)
     parent = ElementTree.SubElement(root, "testsuite", counts, name=suite)
     for outcome in outcomes:
         names = {"classname": suite, "name": outcome.name, "file": _printable(outcome.file)}
+        names["time"] = f"{outcome.seconds:.3f}"
         case, text = ElementTree.SubElement(parent, "testcase", names), _printable(outcome.detail)
         if outcome.passed:
             ElementTree.SubElement(case, "system-out").text = text
         else:
             ElementTree.SubElement(case, "failure", message=text.partition("\n")[0]).text = text
     if error is not None:
-        case = ElementTree.SubElement(parent, "testcase", classname=suite, name="tools")
+        case = ElementTree.SubElement(parent, "testcase", classname=suite, name="tools", time="0")
         ElementTree.SubElement(case, "error", message=_printable(error))
     ElementTree.indent(root)
     with replacing(path) as stream:
@@ -38,7 +40,8 @@ def write_junit(
 def record_refusal(path: Path, error: str) -> None:
     """Put `error` in place of an earlier run's results.
 
-    The inputs may not be known yet, so a file that holds anything else is left alone.
+    The inputs may not be known yet, and `path` could be one of them. So a file that holds anything
+    but JUnit results is left alone.
     """
     with suppress(OSError, ValueError):  # the refusal itself is the error to report
         if path.exists():

@@ -1,4 +1,4 @@
-"""A row of the matrix, from the form of an output word."""
+"""Reading a row of the matrix off the form of an output word."""
 
 from typing import NamedTuple
 
@@ -6,12 +6,13 @@ import numpy as np
 
 from circsense.common.arrays import Words
 
-from ..proofs.product.dut import Dut
-from ..proofs.product.traffic import ProofFailure, Run
+from ..proofs.product.buses import FrameWords
+from ..proofs.product.failure import ProofFailure
+from ..proofs.symbolic.bits import Bits
 from ..proofs.symbolic.context import EvalContext, Site
 from ..proofs.symbolic.forms import Form
-from ..proofs.symbolic.terms import NOTHING, Atom, least_residue, trailing_zeros
-from ..proofs.symbolic.words import Value, residue
+from ..proofs.symbolic.terms import NOTHING, least_residue, trailing_zeros
+from ..proofs.symbolic.words import from_bits, residue
 from ..proofs.symbolic.wrapping import simplest
 
 _MAX_ENTRY = 1 << 31
@@ -27,40 +28,42 @@ class Row(NamedTuple):
 
 
 class RowReader:
-    """A judge for the bench. Its doubts have suspects only where the sampler is not linear."""
+    """A `SymbolicScoreboard` that learns each row from the first frame, and holds later ones to it.
 
-    def __init__(self, subject: Dut, columns: int) -> None:
-        self._width, self._columns = subject.width("m_axis_tdata"), columns
-        self.rows: list[Row] = []
+    Its failures have suspects only where the sampler is not linear.
+    """
 
-    def __call__(self, run: Run, context: EvalContext) -> None:
-        for t, beat in enumerate(run.beats):
-            row = self._read(beat.data, t, run.start, context)
-            if t == len(self.rows):
-                self.rows.append(row)
-            first = self.rows[t]
+    def __init__(self, columns: int) -> None:
+        self._columns = columns
+        self.rows: dict[int, Row] = {}
+
+    def __call__(self, output: FrameWords, context: EvalContext) -> None:
+        for t, word in enumerate(output.words, output.first):
+            row = self._read(word.data, t, output.start, context)
+            first = self.rows.setdefault(t, row)
             if (row.offset, row.shift) != first[1:3] or (row.weights != first.weights).any():
-                raise ProofFailure(
-                    f"word {t} is another sum by clock {context.clock} than in the first frame"
-                )
+                raise ProofFailure(f"word {t} is another sum than in the first frame")
+            if row.shift != self.rows[0].shift:
+                raise ProofFailure("its words drop different numbers of low bits", word.data[:1])
             if row.wrap and not first.wrap:
-                self.rows[t] = row
+                what = f"word {t} can overflow, which it could not in the first frame"
+                raise ProofFailure(what, word.data)
 
-    def _read(self, word: Value, t: int, start: int, context: EvalContext) -> Row:
-        number, known = residue(word, self._width, context)
-        if known < self._width:
-            raise ProofFailure(f"word {t} has unknown bits", [word.bits[known]])
-        number = whole = simplest(number, self._width)
+    def _read(self, bits: Bits, t: int, start: int, context: EvalContext) -> Row:
+        number, known = residue(from_bits(bits), len(bits), context)
+        if known < len(bits):
+            raise ProofFailure(f"word {t} has unknown bits", [bits[known]])
+        number = whole = simplest(number, len(bits))
         offset, shift, wrap = 0, 0, None
         while True:
             terms = NOTHING if isinstance(number, int) else number.expanded().trimmed()
             const, others = number if isinstance(number, int) else number.const, {}
-            for atom, weight in terms.atoms.items():
-                if _is_a_wrap(atom, weight):
+            for (source, k), weight in terms.atoms.items():
+                if isinstance(source, Form) and _counts_wraps(source, k, weight):
                     # The constant is then only known modulo the wrap.
-                    const, wrap = least_residue(const, trailing_zeros(weight)), wrap or atom[0].cut
+                    const, wrap = least_residue(const, trailing_zeros(weight)), wrap or source.cut
                 else:
-                    others[atom] = weight
+                    others[source, k] = weight
             offset += const
             if not others:
                 break
@@ -79,8 +82,7 @@ class RowReader:
         return Row(weights, offset, shift, wrap)
 
 
-def _is_a_wrap(atom: Atom, weight: int) -> bool:
-    """Whether it counts how often a sum wraps, and is not some other part of that sum."""
-    source, k = atom
-    bits = source.overflows if isinstance(source, Form) else 0
+def _counts_wraps(source: Form, k: int, weight: int) -> bool:
+    """Tell whether an atom counts how often a sum wraps, and is not some other part of that sum."""
+    bits = source.overflows
     return 0 < bits <= trailing_zeros(weight) and k >= min(bits, source.sign_bit)

@@ -11,13 +11,13 @@ _TOKEN = re.compile(r'//[^\n]*|/\*.*?\*/|(`include\s*)?"((?:[^"\\\n]|\\.)*)"', r
 _VHDL_TOKEN = re.compile(r"""--[^\n]*|'.'|(?!)()|"([^"\n]*)\"""")
 _PLAIN_NAME = re.compile(r"(\./)?(\w[\w.-]*/)*\w[\w.-]*", re.ASCII)
 _HEADERS = (".v", ".vh", ".sv", ".svh", ".h", ".inc")
-# A name that the source computes cannot be read from it, so such files beside it are all taken.
+# If the source computes the name for a $readmem, every such file beside the source is copied.
 _DATA = (".mem", ".hex", ".mif", ".dat", ".data", ".rom", ".bin", ".txt")
 _MAX_DATA_BYTES = 1 << 24
 
 
 class Copies:
-    """`origins` has the user's path for each name in `folder`.
+    """Copies files into `folder`. `origins` has the user's path for each name there.
 
     A file is looked for beside the one that names it, then in `includes`, beside the other sources
     and in the current folder. Its copy keeps the name where that is plain and free.
@@ -34,7 +34,7 @@ class Copies:
         return name
 
     def follow(self, text: str, beside: Path | None = None, token: re.Pattern[str] = _TOKEN) -> str:
-        """Copy the files that strings in `text` name. Returns it with the copies' names."""
+        """Copy the files that the strings in `text` name, and return it with the copies' names."""
 
         def renamed(found: re.Match[str]) -> str:
             places = [beside, *self._places] if beside else self._places

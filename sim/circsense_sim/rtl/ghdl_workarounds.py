@@ -1,7 +1,7 @@
-"""Mends for the Verilog that GHDL 2.0 writes, which is wrong or not Verilog in several places.
+"""Corrections to the Verilog that GHDL 2.0 writes, which is wrong or not Verilog in several places.
 
-The same netlist, written as VHDL, supplies what is missing. Each mend looks for the faulty text, so
-it leaves alone what a later GHDL writes rightly.
+The same netlist, written as VHDL, supplies what is missing. Each correction looks for the faulty
+text, so it leaves alone what a later GHDL writes correctly.
 """
 
 import re
@@ -41,19 +41,19 @@ _LOCATION = re.compile(r"(?m)^ */\* (\S+):(\d+):\d+ +\*/\n")
 
 
 def wants_memories(verilog: str) -> bool:
-    """Whether an array is large enough to be slow as one vector, and none has two indices."""
+    """Tell if an array is large enough to be slow as one vector, and none has two indices."""
     widths = map(int, re.findall(r"\[(\d+):0\]", verilog))
     large = "(dyn_extract)" in verilog and max(widths) >= _LARGE_BITS
     return large and not re.search(_ADDED_INDICES, verilog)
 
 
 def has_lost_registers(verilog: str) -> bool:
-    """Such an array has no flip-flops, and the clock's edge as a constant among its enables."""
+    """Tell if GHDL dropped an array's flip-flops. It then uses the clock's edge as a constant."""
     edges = re.findall(r"assign (\w+) = 1'b0; // (?:pos|neg)edge", verilog)
     return any(re.search(rf"= .*\b{edge}\b", verilog) for edge in edges)
 
 
-def mended(verilog: str, vhdl: str) -> str:
+def corrected(verilog: str, vhdl: str) -> str:
     defaults = dict(re.findall(r"with .* select (\w+) <=\n(?: .*,\n)* +(.*) when others;", vhdl))
     for faulty, right in _REWRITES:
         verilog = re.sub(faulty, right, verilog)  # type: ignore[call-overload]
@@ -64,13 +64,16 @@ def mended(verilog: str, vhdl: str) -> str:
 
 
 def _in_pieces(bits: str) -> str:
-    """Parsers limit the length of one token."""
+    """Write a long constant as a concatenation, since parsers limit the length of a token."""
     pieces = (bits[start : start + 1024] for start in range(0, len(bits), 1024))
     return "{" + ", ".join(f"{len(piece)}'b{piece}" for piece in pieces) + "}"
 
 
 def _whole_case(case: re.Match[str], defaults: dict[str, str]) -> str:
-    """`when others` is dropped. `always @*` would also wait for a change before its first run."""
+    """Restore the `when others` that GHDL drops.
+
+    The block also becomes `always_comb`, since `always @*` waits for a change before it first runs.
+    """
     text, target = case[0].replace("always @*", "always_comb").replace(" <= ", " = "), case[2]
     if "default" in case[1] or target not in defaults:
         return text
@@ -83,7 +86,7 @@ def _whole_case(case: re.Match[str], defaults: dict[str, str]) -> str:
 
 
 def _without_preset_signals(module: str) -> str:
-    """A signal with an initial value gets two drivers. Its register has the value already."""
+    """Remove the second driver that GHDL gives a signal with an initial value."""
     names = {found[1] for found in _PRESET_SIGNAL.finditer(module)}
     return re.sub(
         r"(?m)^  reg ((?:\[\d+:0\] )?(\w+);)",
@@ -93,7 +96,7 @@ def _without_preset_signals(module: str) -> str:
 
 
 def _located(module: str) -> str:
-    """Each statement on one line, which tools then report as its line in the VHDL."""
+    """Give each statement a `line directive, so that tools report its line in the VHDL."""
     head, *rest = _LOCATION.split(module)
     for file, line, code in zip(rest[::3], rest[1::3], rest[2::3], strict=True):
         statement = " ".join(re.sub(r"//.*", "", code).split())

@@ -1,1 +1,3 @@
-"""Running Icarus and Verilator on staged sources, through cocotb."""
+"""Running Icarus and Verilator on staged sources."""
+
+PERIOD_NS = 10  # of the clock, in every simulation

@@ -2,6 +2,7 @@
 
 import json
 import os
+import pickle
 import signal
 import time
 from pathlib import Path
@@ -11,7 +12,8 @@ import cocotb
 from cocotb.clock import Clock
 from cocotb.triggers import Timer
 
-PERIOD_NS = 10
+from . import PERIOD_NS
+
 _BEAT_S, _MAX_STRIDE = 0.02, 512
 
 
@@ -20,7 +22,7 @@ def job_folder() -> Path:
 
 
 def read_job() -> dict[str, Any]:
-    return dict(json.loads((job_folder() / "job.json").read_text()))
+    return dict(pickle.loads((job_folder() / "job.pickle").read_bytes()))
 
 
 def write_verdict(**verdict: object) -> None:
@@ -29,7 +31,7 @@ def write_verdict(**verdict: object) -> None:
 
 
 def ports_suit(dut: Any, least_widths: dict[str, int]) -> bool:
-    """Whether the top level has these ports. If not, the verdict is an error that says so."""
+    """Tell whether the top level has these ports. If not, the verdict is an error that says so."""
     for name, width in least_widths.items():
         if not hasattr(dut, name):
             cause = f"has no port {name}"
@@ -43,13 +45,13 @@ def ports_suit(dut: Any, least_widths: dict[str, int]) -> bool:
 
 
 def start_clock(dut: Any) -> None:
-    """It rises at half of each period, and is toggled without waking Python."""
+    """Start the clock. It rises in the middle of each period, without waking Python."""
     Clock(dut.clk, PERIOD_NS, "ns", impl="gpi").start(start_high=False)
     cocotb.start_soon(_heartbeat())
 
 
 async def _heartbeat() -> None:
-    """Tell the host of progress, and keep putting off a signal that would end this process.
+    """Report progress to the host, and keep postponing a timer that would end this process.
 
     A zero-delay loop never returns to Python, so the kernel must end it. The timer counts CPU
     time, which a busy machine does not use up.
@@ -70,7 +72,7 @@ async def _heartbeat() -> None:
 
 
 def read(port: Any) -> int | str:
-    """A bit as 0 or 1, a bus as a signed number, and either as text if it has an X or a Z."""
+    """Read a bit as 0 or 1 and a bus as a signed number, or either as text if it has an X."""
     bits = str(port.value)
     if bits.strip("01"):
         return bits

@@ -2,8 +2,8 @@
 
 import json
 import os
+import pickle
 import re
-import shutil
 import signal
 import sys
 from collections.abc import Mapping
@@ -17,10 +17,12 @@ from circsense_hw.toolchain import tools
 from circsense_hw.toolchain.process import RAISE_LIMIT, time_limit
 
 from ..rtl.staging import Staged
+from . import PERIOD_NS
 from .compilers import Compiler
+from .waveforms import keep_waveform
 
 _LOOP_S = 5  # of CPU time in which simulated time stands still
-_STALL_S = 300  # by the wall, for a simulator that is stuck without using the CPU
+_STALL_S = 300  # of wall time, for a simulator that is stuck without using the CPU
 _MISSING_DATA = re.compile(r"(?m)^.*\$readmem.*(Unable to open|file not found).*")
 
 
@@ -28,49 +30,61 @@ class ZeroDelayLoop(ToolError):
     """Simulated time stopped. That is a fault of the design."""
 
 
-def run_bench(
-    bench: str,
-    job: Mapping[str, object],
-    staged: Staged,
-    compiler: Compiler,
-    *,
-    waves: Path | None = None,
-    clocks: int | None = None,
-) -> dict[str, Any]:
-    """Run the cocotb module `bench` in the staged folder, and return the verdict that it writes.
+class Simulation:
+    """A compiled design, on which cocotb benches can be run.
 
-    A waveform is moved to `waves`, with the suffix of the simulator's format. `clocks` is the
-    length of the run, where that is known.
+    After a run with waves, `waveform` is the file that was kept.
     """
-    folder, variables = staged.folder, _cocotb_environment(bench, staged)
-    variables["COCOTB_TRUST_INERTIAL_WRITES"] = str(int(compiler.name == "verilator"))
-    command = compiler.build(staged, waves=waves is not None)
-    (folder / "job.json").write_text(json.dumps(job))
-    reached = 0
-    with counting(clocks, "clocks") as advance:
 
-        def advanced() -> bool:
-            nonlocal reached
-            before = reached
-            with suppress(OSError, ValueError):
-                reached = max(reached, int((folder / "heartbeat").read_text()))
-            advance(reached - before)
-            return reached > before
+    def __init__(self, staged: Staged, compiler: Compiler, *, traceable: bool = True) -> None:
+        compiler.build(staged, traceable=traceable)
+        self.staged, self.compiler = staged, compiler
+        self.waveform: Path | None = None
 
-        status, log = tools.run(
-            command,
-            folder,
-            seconds=_STALL_S,
-            environment=variables,
-            advanced=advanced,
-            name=compiler.name,
-        )
-        advanced()
-    trace = folder / compiler.waveform
-    if waves is not None and trace.exists():
-        waves.parent.mkdir(exist_ok=True)
-        shutil.move(trace, waves.with_suffix(trace.suffix))
-    return _verdict(staged, compiler.name, status, staged.restore(log), reached)
+    def run(
+        self,
+        bench: str,
+        job: Mapping[str, object],
+        *,
+        waves: Path | None = None,
+        waves_from: int = 0,
+        clocks: int | None = None,
+    ) -> dict[str, Any]:
+        """Run the cocotb module `bench`, and return the verdict that it writes.
+
+        `waves` is the path for a waveform, without its suffix, and `waves_from` the first clock
+        that it has to show. `clocks` is the length of the run, where that is known.
+        """
+        staged, name, folder = self.staged, self.compiler.name, self.staged.folder
+        variables = _cocotb_environment(bench, staged)
+        variables["COCOTB_TRUST_INERTIAL_WRITES"] = str(int(name == "verilator"))
+        (folder / "job.pickle").write_bytes(pickle.dumps(job))
+        for stale in ("verdict.json", "heartbeat"):
+            (folder / stale).unlink(missing_ok=True)
+        reached = 0
+        with counting(clocks, "clocks") as advance:
+
+            def advanced() -> bool:
+                nonlocal reached
+                before = reached
+                with suppress(OSError, ValueError):
+                    reached = max(reached, int((folder / "heartbeat").read_text()))
+                advance(reached - before)
+                return reached > before
+
+            status, log = tools.run(
+                self.compiler.command(waves=waves is not None),
+                folder,
+                seconds=_STALL_S,
+                environment=variables,
+                advanced=advanced,
+                name=name,
+            )
+            advanced()
+        if waves is not None:
+            start_ps = waves_from * PERIOD_NS * 1000
+            self.waveform = keep_waveform(folder / self.compiler.waveform, waves, start_ps)
+        return _verdict(staged, name, status, staged.restore(log), reached)
 
 
 def _verdict(staged: Staged, simulator: str, status: int, log: str, clock: int) -> dict[str, Any]:
@@ -99,7 +113,7 @@ def _verdict(staged: Staged, simulator: str, status: int, log: str, clock: int) 
 
 
 def _cocotb_environment(bench: str, staged: Staged) -> dict[str, str | None]:
-    """What cocotb needs to start the bench. The settings of a user's own benches are removed."""
+    """Return the variables that start a bench, and that hide those of the user's own benches."""
     from cocotb_tools import config
     from find_libpython import find_libpython
 

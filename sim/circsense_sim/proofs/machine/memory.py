@@ -62,8 +62,7 @@ class Contents:
     def _initial(self, address: int) -> Value:
         if address not in self._addresses:
             return self._unknown("is read beyond its end")
-        width, index = self._memory.width, address - self._memory.offset
-        digits = self._memory.initial[index * width : (index + 1) * width].ljust(width, "x")
+        digits = self._memory.word(address - self._memory.offset)
         unknown = self._unknown("is read before it is written").bits[0]
         return from_bits([int(digit) if digit in "01" else unknown for digit in digits])
 

@@ -89,6 +89,10 @@ class Memory:
     writes: list[Write]
     place: Place
 
+    def word(self, index: int) -> str:
+        """Return the initial digits of a word, lowest first. The first word has index 0."""
+        return self.initial[index * self.width : (index + 1) * self.width].ljust(self.width, "x")
+
 
 @dataclass
 class Netlist:

@@ -5,7 +5,7 @@ Whatever a simulation on one clock cannot model, such as a gated clock, gives un
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from .logic import Builder
@@ -14,15 +14,22 @@ from .parts import Memory, Netlist, Nets, Place, Register, Write, X
 
 # The Yosys passes that prepare a design. None of them may treat an x as a free choice. `check`
 # warns of nets with several drivers; with a buffer on each connection, it counts constants too.
-PASSES = (
-    "setattr -mod -unset keep_hierarchy; setattr -unset keep_hierarchy; proc; flatten; "
-    "design -push-copy; insbuf; check; design -pop; dffunmap; bmuxmap; demuxmap; bwmuxmap; "
-    "opt_expr -keepdc; opt_clean; memory_collect"
-)
+_FLATTEN = "setattr -mod -unset keep_hierarchy; setattr -unset keep_hierarchy"
+_LOWER = "dffunmap; bmuxmap; demuxmap; bwmuxmap; opt_expr -keepdc; opt_clean; memory_collect"
+PASSES = f"{_FLATTEN}; proc; flatten; design -push-copy; insbuf; check; design -pop; {_LOWER}"
+# A slower variant, which first removes the nets that nothing reads. Until then each connection is a
+# cell that Yosys cannot see through, so that two drivers of such a net are never joined.
+PASSES_WITHOUT_UNREAD_NETS = f"""{_FLATTEN}; proc -noopt; flatten
+read_verilog -lib <<END
+module circsense_buffer(input A, output Y); endmodule
+END
+insbuf -buf circsense_buffer A Y; opt_clean -purge; check
+chtype -map circsense_buffer $_BUF_; {_LOWER}"""
 
 _REGISTERS = ("$dff", "$adff", "$aldff")
 # The gates whose output is active when any input is: for an active-low signal, and an active-high.
 _ANY_ACTIVE = [("$and", "$logic_and"), ("$or", "$logic_or")]
+_CLOSED_LATCH = "comes from a latch that is closed, and the prover follows only open ones"
 _OTHER_CLOCK = "is not clocked by the rising edge of the clock port"
 
 
@@ -40,16 +47,7 @@ class _Raw(NamedTuple):
         return int(self.parameters[name] or "0", 2)
 
 
-def read_netlist(module: dict[str, Any], clock: str, ties: Mapping[str, str | None]) -> Netlist:
-    """`ties` has the inputs that are wired to another input, or with None to 0."""
-    ports = module["ports"]
-    tied: dict[int, int | str] = {}
-    for name, other in ties.items():
-        nets = ports.pop(name)["bits"]
-        tied |= dict(zip(nets, ports[other]["bits"] if other else "0" * len(nets), strict=True))
-    signals = [nets for cell in module["cells"].values() for nets in cell["connections"].values()]
-    for nets in [*signals, *(port["bits"] for port in ports.values())] if tied else ():
-        nets[:] = [tied.get(net, net) for net in nets]
+def read_netlist(module: dict[str, Any], clock: str) -> Netlist:
     return _Reader(module, clock).netlist
 
 
@@ -110,6 +108,15 @@ class _Reader:
             return {"RD_DATA": self._memory(cell, build, place)}
         if cell.kind in _REGISTERS:
             return {"Q": self._register(cell, build, place)}
+        if cell.kind == "$dlatch":
+            # An open latch is a wire. What a closed one holds may have come from a glitch.
+            closed = build.unknown(len(cell.ports["D"]), _CLOSED_LATCH)
+            sides = (
+                (closed, cell.ports["D"])
+                if cell.number("EN_POLARITY")
+                else (cell.ports["D"], closed)
+            )
+            return {"Q": build.mux(cell.ports["EN"], *sides)}
         signs = {key: cell.number(key) for key in cell.parameters if key.endswith("_SIGNED")}
         if cell.kind.startswith("$") and (nets := build.logic(cell.kind, cell.ports, signs)):
             return {"Y": nets}

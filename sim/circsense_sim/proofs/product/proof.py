@@ -1,110 +1,80 @@
-"""One proof of y = Φx, and its three answers."""
+"""One attempt to prove y = Φx under one schedule."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 from circsense import Design
 from circsense.common.wording import counted
-from circsense.stimulus.vectors import Vectors
+from circsense.stimulus.driver import Driver, Drives
 
-from ...benches.pacing import design_patience
-from ...benches.transfers import Framing, lane_stride
-from . import refutation, schedules
-from .bench import Bench, collector_paused
-from .diagnosis import cause_of
-from .dut import Dut
-from .schedules import Partner
-from .scoreboards import ForEveryInput
-from .traffic import ProofFailure, Traffic
+from ...benches.rtl_bench import bench_setup
+from ...interface.description import Interface
+from ..dut import Dut
+from .buses import SymbolicSource
+from .failure import ProofFailure
+from .refutation import Counterexample, find_counterexample
+from .scoreboard import DesignScoreboard
+from .testbench import SymbolicTestbench
 from .witnesses import Witnesses
 
 
-@dataclass
 class Proof:
-    """A generated core runs under its `vectors`; any other sampler sets its own pace."""
+    """Making one runs `sequence`. If `failure` is then None, the claim holds under its schedule."""
 
-    design: Design
-    subject: Dut
-    vectors: Vectors | None = None
-    seed: int = 0
-    patience: int | None = None
-
-    def __post_init__(self) -> None:
-        design, subject = self.design, self.subject
-        port = f"{subject.port('s_axis_tdata')} of {subject.rtl.top}"
-        traffic = Traffic(
-            beats=Framing.of(design).beats,
-            columns=design.matrix.columns,
-            input_bits=design.input_bits,
-            domain=design.input_range,
-            channels=design.channels,
-            lanes=design.lanes,
-            stride=lane_stride(design, subject.width("s_axis_tdata"), port),
+    def __init__(
+        self,
+        design: Design,
+        dut: Dut,
+        sequence: Callable[[Driver], Drives],
+        *,
+        patience: int,
+        seed: int = 0,
+        interface: Interface | None = None,
+        eager: bool = False,
+    ) -> None:
+        """`interface` stands in for the sampler's own, to try it under other assumptions."""
+        interface = interface or dut.harness.interface
+        self.dut, self.interface = dut, interface
+        self.setup = replace(bench_setup(design, interface, sequence, patience), seed=seed)
+        self.driver = Driver(interface.contract, patience=patience, seed=seed)
+        self.source = SymbolicSource(interface, design.input_bits, design.input_range)
+        self.scoreboard = DesignScoreboard(self.setup.design, interface)
+        self._testbench = SymbolicTestbench(
+            dut, interface, self.source, self.scoreboard, self.driver, eager=eager
         )
-        self.judge = ForEveryInput(design, subject)
-        self.bench = Bench(subject, traffic, self.judge)
-
-    def attempt(self) -> ProofFailure | None:
-        """None if it is proved."""
-        if self.subject.conflict:
-            return ProofFailure(self.subject.conflict)
-        try:
-            with collector_paused():
-                self._whole(self.bench, timed=True)
-        except ProofFailure as doubt:
-            return doubt.with_traceback(None)
-        return None
+        self.failure = ProofFailure(dut.conflict) if dut.conflict else self._testbench.run(sequence)
 
     @property
     def extent(self) -> str:
-        bench = self.bench
-        frames = counted(bench.whole_runs // self.design.channels, "frame")
-        stalls = "stalls" if self.subject.width("m_axis_tready") else "gaps in the input"
-        rams = [memory for memory in self.subject.netlist.memories if memory.writes]
-        declared = any(set(ram.initial) & set("01") for ram in rams)
-        start = "the RAM contents that it declares" if declared else "unknown RAM contents"
+        """What the run consisted of."""
+        driver = self.driver
+        stalls = "stalls" if driver.contract.can_stall else "gaps in the input"
         return (
-            f"{frames} in {bench.context.clock} clocks, under one schedule of {stalls} and "
-            f"{counted(bench.resets, 'reset')} (seed {self.seed}), from {start}"
+            f"{counted(driver.frames_out, 'frame')} in {driver.clock} clocks, under one schedule "
+            f"of {stalls} and {counted(driver.resets, 'reset')} (seed {self.setup.seed})"
         )
 
-    def counterexample(self, doubt: ProofFailure) -> refutation.Counterexample | None:
-        return refutation.search(
-            self.design,
-            self.bench,
-            partial(Witnesses, self.design, self.bench, doubt, self.judge.weights),
-            one_frame=lambda bench: self._partner(bench).one_frame(),
-            whole=partial(self._whole, timed=False),
+    def cause(self, *, certain: bool = False) -> str:
+        assert self.failure is not None
+        return self.failure.cause(self.dut, self._testbench.context.clock, certain=certain)
+
+    def counterexample(
+        self, sequence: Callable[[Driver], Drives] | None = None
+    ) -> Counterexample | None:
+        """Look for samples that show the failure, under the proof's own sequence or `sequence`."""
+        if self.failure is None or self.dut.conflict:
+            return None
+        frame, comparisons = self._testbench.frame, self._testbench.context.comparisons
+        frames = max(self.driver.frames_begun, frame + 1) + 1
+        witnesses = partial(
+            Witnesses,
+            self.setup.design,
+            self.failure,
+            comparisons,
+            self.scoreboard.weights,
+            frame,
+            frames,
         )
-
-    def failure(self, doubt: ProofFailure, simulator: str | None, keep: Path | None) -> str:
-        """Refuted, or not proved. A frame that refutes it is written to `keep`."""
-        cause = cause_of(doubt, self.bench)
-        found = None if self.subject.conflict else self.counterexample(doubt)
-        if found is None:
-            return f"not proved: {cause}\n  no frame was found that shows a fault"
-        name, difference = refutation.confirm(found, simulator)
-        if difference:
-            return (
-                f"not proved: {cause}\n  for one frame {found.fault}, "
-                f"but {name} does not confirm it: {difference}"
-            )
-        if keep:
-            refutation.save(found, keep)
-        frame = f"the frame in {keep}" if keep else "one frame"
-        if not found.alone:
-            frame += f", by clock {found.bench.context.clock} of the schedule of seed {self.seed}"
-        cause = cause_of(doubt, self.bench, certain=True)
-        return f"refuted on {self.subject}: for {frame}, {found.fault}; {name} agrees\n  {cause}"
-
-    def _partner(self, bench: Bench) -> Partner:
-        patience = self.patience or design_patience(self.design)
-        period = self.subject.rtl.sample_period or self.design.sample_period or 1
-        return Partner(bench, seed=self.seed, period=period, patience=patience)
-
-    def _whole(self, bench: Bench, *, timed: bool) -> None:
-        if self.vectors is None:
-            self._partner(bench).scenes()
-        else:
-            schedules.replay(self.vectors, bench, timed=timed)
+        setup = replace(self.setup, sequence=sequence or self.setup.sequence)
+        return find_counterexample(self.dut, setup, frame, witnesses)

@@ -1,4 +1,4 @@
-"""Inputs that are likely to show a doubt to be a fault, the likeliest first."""
+"""Samples that are likely to show that a failed proof has found a real fault."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -9,36 +9,45 @@ import numpy as np
 from circsense import Design
 from circsense.common.arrays import Words
 from circsense.design.words import value_range
-from circsense.stimulus import frames
+from circsense.stimulus.frames import extremes
 
-from ..symbolic.bits import cone
+from ...benches.expected import rounding_offset
+from ..symbolic.context import Comparison
 from ..symbolic.forms import Form
 from ..symbolic.terms import Terms, summed
-from .bench import Bench
-from .diagnosis import MAX_NODES, roots
-from .traffic import ProofFailure
+from .failure import ProofFailure
 
 _FEW = 4
 
 
 class Witnesses:
-    """Each is the samples of a whole run, numbered as on the bench where the doubt arose."""
+    """Yields the samples of a whole run of `frames` frames, the likeliest to fail first.
+
+    `frame` is the one whose proof failed, and `weights` gives a row of the design's matrix.
+    """
 
     def __init__(
-        self, design: Design, bench: Bench, doubt: ProofFailure, weights: Callable[[int], Words]
+        self,
+        design: Design,
+        failure: ProofFailure,
+        comparisons: Sequence[Comparison],
+        weights: Callable[[int], Words],
+        frame: int,
+        frames: int,
     ) -> None:
-        self._design, self._bench, self._doubt, self._weights = design, bench, doubt, weights
-        self._start = bench.frame * bench.traffic.samples
-        self._length = bench.samples_so_far
+        self._design, self._failure, self._weights = design, failure, weights
+        self._comparisons = comparisons
+        size = design.matrix.columns * design.channels
+        self._frame_end, self._length = (frame + 1) * size, frames * size
         self._rng = np.random.default_rng(0)
 
     def __iter__(self) -> Iterator[Words]:
-        nodes = islice(cone(roots(self._doubt.suspects)), MAX_NODES)
+        nodes = self._failure.nodes()
         sums = [node.expanded().trimmed() for node in nodes if isinstance(node, Form)]
         sums = [terms.halved(terms.twos()) for terms in sums if len(terms.vector)]
         ends = sums if len(sums) <= 2 * _FEW else sums[-_FEW:] + sums[:_FEW]
-        # In turn from each kind, so that none has to wait for the others to run out.
-        solved = (self._meeting(leads) for leads in [self._doubt.leads] if leads)
+        # Take two of each kind in turn, so that no kind has to wait for the others to run out.
+        solved = (self._meeting(leads) for leads in [self._failure.leads] if leads)
         kinds = [self._worst(ends), solved, self._near_rows(sums), self._constants(), self._plain()]
         while kinds:
             for kind in list(kinds):
@@ -48,12 +57,16 @@ class Witnesses:
                     kinds.remove(kind)
 
     def _worst(self, sums: Iterable[Terms]) -> Iterator[Words]:
+        """Drive each sum to its least and its greatest value, which shows an overflow."""
         for terms in sums:
             for value in terms._replace(atoms={}).extent():
                 yield self._meeting([(terms, value)])
 
     def _near_rows(self, sums: Sequence[Terms]) -> Iterator[Words]:
-        """For a sum that is nearly a row: its worst error, where narrowing cannot hide it."""
+        """Find the row that each sum is nearest to, and make their difference show.
+
+        Narrowing hides a small error, so the row is also put at the edge of a step of its word.
+        """
         design, columns = self._design, self._design.matrix.columns
         if not design.rounded and not design.adaptive:
             return
@@ -76,19 +89,20 @@ class Witnesses:
                     yield self._meeting([(error, worst), (row, edge)])
 
     def _edges(self, row: Terms) -> list[int]:
-        """Values of a sum near the middle of its range, on either side of a step of its word."""
+        """Return values near the middle of a sum's range, on both sides of a step of its word."""
         shift = self._design.output_shift
-        half, (low, high) = 1 << shift >> 1, value_range(self._design.output_bits)
+        half, (low, high) = rounding_offset(self._design), value_range(self._design.output_bits)
         middle = sum(row.extent()) // 2 + half >> shift
         words = {min(max(word, low + 1), high) for word in (middle, middle + 1)}
         return [(word << shift) - half - below for word in sorted(words) for below in (0, 1)]
 
     def _constants(self) -> Iterator[Words]:
-        """For each comparison with a constant, that constant and its neighbours."""
-        end, tests = self._start + self._bench.traffic.samples, defaultdict(list)
-        for place, form, constant in self._bench.context.comparisons:
+        """Give each value that is compared with a constant that constant, or a neighbour."""
+        tests = defaultdict(list)
+        for place, form, constant in self._comparisons:
+            assert isinstance(form, Form)
             terms = form.expanded().trimmed()
-            if len(terms.vector) and terms.start < end:
+            if len(terms.vector) and terms.start < self._frame_end:
                 tests[place].append((terms, constant - form.const))
         for step in (0, -1, 1):
             for leads in tests.values():
@@ -101,7 +115,7 @@ class Witnesses:
     def _plain(self) -> Iterator[Words]:
         design, count = self._design, self._length // self._design.matrix.columns
         yield self._noise()
-        for frame in frames.extremes(design, 2 * _FEW, self._rng):
+        for frame in islice(extremes(design, self._rng), 2 * _FEW):
             yield np.tile(frame, count)
         for drop in range(design.input_bits):
             yield self._noise() >> drop
@@ -111,7 +125,10 @@ class Witnesses:
         return self._rng.integers(*self._design.input_range, self._length, endpoint=True)
 
     def _meeting(self, leads: Iterable[tuple[Terms, int]], rest: Words | None = None) -> Words:
-        """Samples that give each sum its value, as far as the shorter sums before it allow."""
+        """Return samples that give each sum its value, or come as near as they can.
+
+        Shorter sums are served first. Samples that no sum needs are those of `rest`, or 0.
+        """
         values = np.zeros(self._length, np.int64) if rest is None else rest
         free = np.ones(self._length, bool)
         low, high = self._design.input_range

@@ -79,7 +79,7 @@ def simplest(form: Number, bits: int) -> Number:
     if isinstance(form, int) or not 0 < form.mixed <= FEW_ATOMS:
         return form
     for (source, k), weight in form.expanded().atoms.items():
-        if not isinstance(source, Form) or trailing_zeros(weight) < k:
+        if not isinstance(source, Form) or not 0 < k <= trailing_zeros(weight):
             continue
         if (rest := unwrapped(source, k, False, thorough=True)) is not None:
             # 2^k·atom = source − rest

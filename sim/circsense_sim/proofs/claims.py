@@ -1,0 +1,326 @@
+"""`check --formal` for the product: the steps of the proof in order, and their results in words."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from pathlib import Path
+from typing import NamedTuple
+
+from circsense import Design, InputError, ToolError
+from circsense.stimulus import recording
+from circsense.stimulus.driver import Driver, Drives, Interval
+from circsense.stimulus.scenarios import replayed
+from circsense.stimulus.vectors import Vectors
+
+from ..benches.rtl_bench import MOST_REPEATS, RtlSimulator, RunResult, default_patience
+from ..benches.testbench import BenchSetup
+from ..interface.options import InterfaceOptions
+from ..interface.triggers import find_trigger
+from ..outcome import Outcome, Schedules, Verdict
+from ..rtl.yosys import Unreadable
+from .dut import Dut
+from .limits import require_pace, require_size
+from .product.proof import Proof
+from .product.solver import require_solver
+from .product.timing_rule import schedule_of, timed_replay
+from .schedules.budget import SearchBudget
+from .schedules.coverage import MAX_PAIRS, Coverage, cover_schedules, describe_trace
+from .streams.model_checking import model_check, stream_claims
+
+SCHEDULE_CLOCKS = 8000  # short frames are repeated until the stimulus is about this long
+# The pipelines of a generated core multiply its states, so the search is tried only on small ones.
+_MAX_GENERATED_PAIRS = 1000
+_ONLY_SIMULATED = "the fault is in what only a simulator reads: see its `ifdef and translate_off"
+_ONLY_SYNTHESISED = "that is as Yosys reads it for synthesis; its code for simulation is left out"
+
+
+class _Failure(NamedTuple):
+    verdict: Verdict
+    lines: list[str]
+
+
+class _Attempt(NamedTuple):
+    proof: Proof
+    coverage: Coverage
+    failure: _Failure | None
+
+
+@dataclass(kw_only=True)
+class Prover:
+    """Proves the sampler that `simulator` holds. The simulator confirms any counterexample.
+
+    Attributes:
+        generated: it is a generated core, so it must also keep to the design's timing rule.
+        all_schedules: the search of schedules has no time limit, and has to succeed.
+        results: the folder for a counterexample's frame and waveform.
+        simulation_failed: a simulation has shown a fault already, so nothing may be called proved.
+    """
+
+    design: Design
+    simulator: RtlSimulator
+    generated: bool = False
+    seed: int = 0
+    patience: int | None = None
+    all_schedules: bool = False
+    results: Path | None = None
+    simulation_failed: bool = False
+
+    def __post_init__(self) -> None:
+        self._harness = self.simulator.harness
+        self._interface = self._harness.interface
+        self._patience = self.patience or default_patience(self.design, 1 << 62)
+
+    def prove(self) -> list[Outcome]:
+        """Return the results for the product, any narrowing and packets, and the stream rules.
+
+        A refutation is the only result. The stream rules of a generated core are left to induction.
+        """
+        require_size(self.design, generated=self.generated)
+        require_pace(self._interface.contract)
+        if self.design.rounded or self.design.adaptive:
+            require_solver()
+        try:
+            dut = Dut(self._harness)
+        except Unreadable as error:
+            if self.generated:
+                raise
+            return [self._failed("product", self._unproved(str(error)))]
+        proof, coverage, failure = self._attempt(dut)
+        notes: list[str] = []
+        if dut.differs_in_simulation and not failure:
+            failure, notes = self._attempt_as_simulated(coverage)
+        if failure and failure.verdict is Verdict.REFUTED:
+            return [self._failed("product", failure)]
+        streams, left_open = self._stream_rules(proof, coverage)
+        if streams and not streams[0].passed:
+            return streams
+        if self.all_schedules and not failure and coverage.why_not:
+            what = f"not proved for every schedule, as {coverage.why_not}"
+            failure = _Failure(Verdict.NOT_PROVED, [what, f"it holds over {proof.extent}"])
+        if failure:
+            return [self._failed("product", failure), *streams]
+        return [*self._claims(proof, coverage, [*notes, *left_open]), *streams]
+
+    @cached_property
+    def _vectors(self) -> Vectors:
+        return recording.build(self.design, seed=self.seed, clocks=SCHEDULE_CLOCKS)
+
+    @cached_property
+    def _stimulus(self) -> Callable[[Driver], Drives]:
+        if self.generated:
+            return partial(timed_replay, self._vectors)
+        stimulus = recording.stimulus_for(self.design, SCHEDULE_CLOCKS)
+        return replace(stimulus, most_repeats=MOST_REPEATS).run
+
+    def _proof(
+        self,
+        dut: Dut,
+        sequence: Callable[[Driver], Drives],
+        options: InterfaceOptions | None = None,
+        *,
+        eager: bool = False,
+    ) -> Proof:
+        interface = replace(self._interface, options=options or self._interface.options)
+        settings = {"patience": self._patience, "seed": self.seed}
+        return Proof(self.design, dut, sequence, interface=interface, eager=eager, **settings)
+
+    def _cover(self, proof: Proof, budget: SearchBudget) -> Coverage:
+        return cover_schedules(
+            proof.dut,
+            proof.interface,
+            proof.source,
+            proof.scoreboard,
+            patience=self._patience,
+            budget=budget,
+            max_pairs=_MAX_GENERATED_PAIRS if self.generated else MAX_PAIRS,
+        )
+
+    def _attempt(self, dut: Dut) -> _Attempt:
+        """Prove the product under the stimulus, and then under every schedule."""
+        proof, untried = self._proof(dut, self._stimulus), Coverage("the proof failed")
+        if proof.failure:
+            return _Attempt(proof, untried, self._explain(proof))
+        if self.simulation_failed:
+            return _Attempt(proof, untried, self._unproved(f"it holds only over {proof.extent}"))
+        coverage = self._cover(proof, SearchBudget(unlimited=self.all_schedules))
+        if coverage.trace:
+            # The search forgets values, so its fault counts only if an ordinary proof meets it too.
+            replay = self._proof(dut, coverage.sequence, eager=True)
+            if replay.failure:
+                return _Attempt(proof, coverage, self._explain(replay, coverage.trace))
+        return _Attempt(proof, coverage, None)
+
+    def _attempt_as_simulated(self, coverage: Coverage) -> tuple[_Failure | None, list[str]]:
+        """Repeat the proof on the text that a simulator reads. Only a refutation is a failure."""
+        try:
+            _, again, failure = self._attempt(Dut(self._harness, as_simulated=True))
+        except (InputError, ToolError):  # such text is often beyond synthesis
+            return None, [_ONLY_SYNTHESISED]
+        if failure and failure.verdict is Verdict.REFUTED:
+            return _Failure(failure.verdict, [*failure.lines, _ONLY_SIMULATED]), []
+        weaker = failure or (again.why_not and not coverage.why_not)
+        return None, [_ONLY_SYNTHESISED] if weaker else []
+
+    def _explain(self, proof: Proof, trace: tuple[Interval, ...] = ()) -> _Failure:
+        """Refute the claim if a counterexample is found and confirmed. `trace` is the search's."""
+        untimed = None
+        if self.generated and not trace:
+            untimed = partial(replayed, schedule_of(self._vectors), "the stimulus")
+        found = proof.counterexample(untimed)
+        if found is None and trace:
+            # Unknown bits are no fault to the compiled netlist, but a simulator may show an X.
+            name, run = self._confirm(proof.setup)
+            if run.fault:
+                lines = [f"refuted on {proof.dut}: {name} confirms a {run.fault}", proof.cause()]
+                lines += [describe_trace(trace), *self._waveform(proof.setup, run)]
+                return _Failure(Verdict.REFUTED, lines)
+        if found is None:
+            hints = ["no frame was found that shows a fault", *self._trigger(proof, trace)]
+            return self._unproved(proof.cause(), *hints)
+        name, run = self._confirm(found.setup)
+        if run.fault is None:
+            doubt = f"the prover finds a {found.fault}, but {name} does not confirm it"
+            return self._unproved(proof.cause(), doubt)
+        frame = "one frame"
+        if self.results:
+            found.save(path := self.results / f"{self._counterexample_name}.csv")
+            frame = f"the frame in {path}"
+        lines = [f"refuted on {proof.dut}: for {frame}, {name} confirms a {run.fault}"]
+        if proof.failure and proof.failure.suspects:
+            lines.append(proof.cause(certain=True))
+        if trace and not found.alone:
+            lines.append(describe_trace(trace))
+        lines += [*self._trigger(proof, trace), *self._waveform(found.setup, run)]
+        return _Failure(Verdict.REFUTED, lines)
+
+    def _unproved(self, cause: str, *hints: str) -> _Failure:
+        if self.simulation_failed:
+            refuted = f"refuted on {self._harness.rtl} by the simulation above"
+            return _Failure(Verdict.REFUTED, [refuted, f"the prover adds: {cause}"])
+        return _Failure(Verdict.NOT_PROVED, [f"not proved: {cause}", *hints])
+
+    def _confirm(self, setup: BenchSetup) -> tuple[str, RunResult]:
+        try:
+            return self.simulator.name, self.simulator.run(setup)
+        except ToolError as error:
+            return f"a simulator ({error})", RunResult(None)
+
+    @property
+    def _counterexample_name(self) -> str:
+        return "counterexample" if self.generated else "rtl-counterexample"
+
+    def _waveform(self, setup: BenchSetup, run: RunResult) -> list[str]:
+        if self.results is None:
+            return []
+        return self.simulator.keep_waveform(setup, run, self.results / self._counterexample_name)
+
+    def _trigger(self, failed: Proof, trace: tuple[Interval, ...]) -> list[str]:
+        """Name the flags under which the proof goes through, unless the simulation has done so."""
+        if self.generated or self.simulation_failed or failed.dut.conflict:
+            return []
+        budget = SearchBudget()
+
+        def passes(options: InterfaceOptions) -> bool:
+            proof = self._proof(failed.dut, self._stimulus, options)
+            return not proof.failure and not (trace and self._cover(proof, budget).why_not)
+
+        several = failed.driver.frames_begun > 1
+        trigger = find_trigger(
+            self._interface, passes, several_frames=several, can_truncate=self.design.rounded
+        )
+        return [trigger] if trigger else []
+
+    def _stream_rules(self, proof: Proof, coverage: Coverage) -> tuple[list[Outcome], list[str]]:
+        """Return the results for the stream rules, and a note on any that are left open."""
+        if self.generated or proof.dut.conflict:
+            return [], []
+        claims, method = stream_claims(self._interface), "exploring its states"
+        proved = list(claims)
+        if coverage.why_not:  # else the search has checked these rules too
+            wait, proved = 2 * proof.driver.longest_wait + 16, []
+            claims, method = stream_claims(self._interface, wait), "model checking"
+            for with_data in (True, False) if "hold" in claims else (False,):
+                found = model_check(proof.dut, longest_wait=wait, with_data=with_data)
+                if found.proved:
+                    proved = [rule for rule in claims if with_data or rule != "hold"]
+                    break
+                if found.trace and (refuted := self._refute_streams(proof, found.trace)):
+                    return [refuted], []
+        said = f"proved by {method} on {proof.dut}, under every schedule"
+        outcomes = [
+            self._outcome(rule, Verdict.PROVED, [f"{said}: {claims[rule]}"], Schedules.ALL)
+            for rule in proved
+        ]
+        left = ", ".join(rule for rule in claims if rule not in proved)
+        note = f"stream rules left to simulation, as the model checker gave no answer: {left}"
+        return outcomes, [note] if left else []
+
+    def _refute_streams(self, proof: Proof, trace: list[Interval]) -> Outcome | None:
+        """The model checker's trace may be possible only in the abstraction, so it is replayed."""
+        sequence = partial(replayed, trace, "the model checker's schedule")
+        setup = replace(proof.setup, sequence=sequence)
+        name, run = self._confirm(setup)
+        if run.fault is None:
+            return None
+        lines = [
+            f"refuted on {proof.dut}: {name} confirms a {run.fault}",
+            describe_trace(tuple(trace)),
+        ]
+        return self._failed(
+            "frames", _Failure(Verdict.REFUTED, [*lines, *self._waveform(setup, run)])
+        )
+
+    def _claims(self, proof: Proof, coverage: Coverage, notes: list[str]) -> list[Outcome]:
+        claims = _product_claims(proof)
+        rams = [memory for memory in proof.dut.netlist.memories if memory.writes]
+        claims["product"].append(coverage.sentence(proof.extent))
+        if any(set(ram.initial) & set("01") for ram in rams):
+            notes = ["it starts from the RAM contents that it declares", *notes]
+        claims["product"] += notes
+        for name in claims.keys() - {"product"}:
+            claims[name].append(f"schedules: {coverage.schedules}, as for formal-product")
+        if self.design.packets:
+            highest = proof.scoreboard.highest_number // self.design.channels
+            rest = "see formal-tlast" if self.generated else "left to simulation and the soak"
+            claims["packets"].append(f"sequence numbers above {highest}: {rest}")
+        return [
+            self._outcome(name, Verdict.PROVED, lines, coverage.schedules)
+            for name, lines in claims.items()
+        ]
+
+    def _failed(self, name: str, failure: _Failure) -> Outcome:
+        return self._outcome(name, failure.verdict, failure.lines, Schedules.SAMPLED)
+
+    def _outcome(
+        self, name: str, verdict: Verdict, lines: list[str], schedules: Schedules
+    ) -> Outcome:
+        return Outcome.of(
+            f"formal-{name}", verdict, lines, about_the_verilog=self.generated, schedules=schedules
+        )
+
+
+def _product_claims(proof: Proof) -> dict[str, list[str]]:
+    design, (rows, columns) = proof.setup.design, proof.setup.design.matrix.shape
+    proved = f"proved on {proof.dut}"
+    product = "Phi (x - x[0])" if design.adaptive else "Phi x"
+    what = "the words come from" if design.rounded or design.adaptive else "the words are"
+    each = f" on each of {design.channels} channels" if design.channels > 1 else ""
+    claims = {"product": f"{what} y = {product} for every input, at {rows} x {columns}{each}"}
+    if design.rounded:
+        narrowed = "truncated" if proof.interface.options.truncate else "rounded"
+        flagged = proof.interface.word_fields[0].user is not None
+        claims["narrowing"] = (
+            f"for every y, each word is its sum {narrowed} by {design.output_shift} and saturated "
+            f"to {design.output_bits} bits"
+            + (", and m_axis_tuser tells whether it saturated" if flagged else "")
+        )
+    if design.adaptive:
+        claims["narrowing"] = (
+            f"for every y, the shift is the least at which all fit {design.output_bits} bits, each "
+            "word is its sum so shifted, and the level is x[0]"
+        )
+    if design.packets:
+        claims["packets"] = (
+            "whatever the words, each packet has its header, those words and their CRC"
+        )
+    return {name: [f"{proved}: {claim}"] for name, claim in claims.items()}
