@@ -75,6 +75,30 @@ def test_every_lane_count_multiplies_by_the_papers_matrix(p, lanes):
 
 
 @pytest.mark.parametrize(
+    ("p", "lanes", "lengths"),
+    [
+        (3, 1, range(1, 19)),
+        (7, 2, [138]),
+        pytest.param(5, 1, range(1, 101, 3), marks=SLOW),
+        pytest.param(5, 2, range(50, 101, 2), marks=SLOW),
+        pytest.param(7, 2, range(98, 146, 2), marks=SLOW),
+    ],
+)
+def test_frames_of_any_length_can_follow_each_other_without_a_gap(p, lanes, lengths):
+    """With 2 runs modulo p, a frame's last run and the next one's first add to the same rows."""
+    whole = reference.cyclic_devore(p, 2)
+    for columns in lengths:
+        design, phi = polyphase(p, columns, lanes=lanes), whole[:, :columns]
+        frames = np.random.default_rng(columns).integers(-2048, 2048, (2, columns))
+
+        async def script(drive, design=design, phi=phi, frames=frames):
+            words = await drive(frames, clocks_for(design, 2))
+            assert words == (frames @ phi.T).ravel().tolist(), design.command()
+
+        simulate(design, script)
+
+
+@pytest.mark.parametrize(
     ("p", "columns", "options"),
     [
         (3, 7, {}),

@@ -22,7 +22,9 @@ class BankSums(Component):
     square x² = (g − q)². Each bank holds some consecutive groups, and updates one of them on each
     clock. All banks use the same address, so they are one wide RAM. One lane needs only one bank.
 
-    A final run sends its sums to the result buffer, and writes zeros back for the next frame.
+    A frame's first p runs start each row from zero, and its final p runs also write each row to the
+    result buffer. Within a frame, a row is used once in p runs, so its last write is long done. But
+    the next frame may start on a row that is still being written, so the zero is not from the RAM.
 
     Members:
         i: see `run_sums`.
@@ -45,11 +47,12 @@ class BankSums(Component):
         adding = Signal()
         step = counter(m, "step", sizes.groups, adding)
         m.d.sync += adding.eq(run.done | adding & ~step.last)
-        row, channel, distance = self._position(m, adding)
+        row, channel, distance, opening = self._position(m, adding)
         depth = ((self._timing.channels - 1) << len(row)) + self._rows
         address = delays(m, Cat(row, channel), _STAGES, "address")
         valid = delays(m, adding, _STAGES, "valid", reset=True)[-1]
         final = delays(m, held(m, run.final, run.done, "final"), _STAGES, "final")[-1]
+        first = delayed(m, held(m, opening, run.done, "first"), "first1")
 
         write, read = ram(m, "sums", sizes.banks * width, depth)
         arriving = delayed(m, run.done, "arriving")
@@ -57,16 +60,17 @@ class BankSums(Component):
         totals = []
         for bank in range(sizes.banks):
             term = delayed(m, self._term(m, sums, distance, bank), f"term{bank}")
-            so_far = delayed(m, read.data.word_select(bank, width), f"so_far{bank}")
+            stored = read.data.word_select(bank, width)
+            so_far = delayed(m, Mux(first, 0, stored), f"so_far{bank}")
             totals.append(delayed(m, (so_far + term)[:width], f"total{bank}"))
         m.d.comb += [
             read.addr.eq(address[0]),
             write.en.eq(valid),
             write.addr.eq(address[-1]),
-            write.data.eq(Mux(final, 0, Cat(totals))),
+            write.data.eq(Cat(totals)),
         ]
 
-        # The flush after a reset only clears the sums, and gives no frame.
+        # The flush after a reset gives no frame.
         ending = adding & step.last & held(m, run.last, run.done, "last")
         ended = delays(m, ending, _STAGES, "ended", reset=True)[-1]
         started = Signal()
@@ -82,8 +86,12 @@ class BankSums(Component):
         ]
         return m
 
-    def _position(self, m: Module, adding: Value) -> tuple[Value, Value, Value]:
-        """Return the row and the channel that bank 0 updates on this clock, and its g − q mod p."""
+    def _position(self, m: Module, adding: Value) -> tuple[Value, Value, Value, Value]:
+        """Count the runs, and return where they are.
+
+        That is the row and the channel that bank 0 updates on this clock, its g − q mod p, and
+        whether the next run is one of a frame's first p.
+        """
         p, run = self._sizes.p, self.i.run
         channel = counter(m, "channel", self._timing.channels, run.done)
         r, g = Counter(p), Counter(p)
@@ -91,6 +99,8 @@ class BankSums(Component):
         m.submodules.r_counter = ResetInserter(frame_ends)(r)
         m.submodules.g_counter = ResetInserter(frame_ends)(g)
         m.d.comb += [r.step.eq(run.done & channel.last), g.step.eq(r.step & r.last)]
+        opening = Signal(init=1)
+        m.d.sync += opening.eq(frame_ends | opening & ~g.step)
 
         row = Signal(range(self._rows), reset_less=True)
         distance = Signal(range(p), reset_less=True)
@@ -98,7 +108,7 @@ class BankSums(Component):
             m.d.sync += [row.eq(r.value), distance.eq(g.value)]
         with m.Elif(adding):
             m.d.sync += [row.eq(row + p), distance.eq(Mux(distance == 0, p - 1, distance - 1))]
-        return row, held(m, channel.value, run.done, "run_channel"), distance
+        return row, held(m, channel.value, run.done, "run_channel"), distance, opening
 
     def _term(self, m: Module, sums: list[Signal], distance: Value, bank: int) -> Value:
         """Return the W that `bank` adds, a clock after bank 0's `distance`."""

@@ -16,7 +16,7 @@ class Sequencer(Component):
     """Passes the samples on as whole runs, and follows each frame with zeros.
 
     The zeros fill up a short last run, and make p − 1 more runs. Those bring the last samples out
-    of the filter, and leave both stages holding only zeros for the next frame.
+    of the filter, and leave it holding only zeros for the next frame.
 
     A reset starts the same flush, with p runs of zeros. That overwrites whatever the RAMs and the
     data registers held, so none of them needs a reset of its own.
