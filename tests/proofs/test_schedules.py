@@ -199,6 +199,7 @@ def test_a_running_total_is_safe_for_all_time_only_if_its_wraps_cancel(
         ("banked", "devore:q=2,r=1", {}),
         ("polyphase", "cyclic-devore:p=3,r=2", {"lanes": 2}),
         pytest.param("walsh", "pn:m=2", {}, marks=SLOW),
+        pytest.param("polyphase", "cyclic-devore:p=3,r=2", {}, marks=SLOW),
         pytest.param("serial", "pn:m=2", {"output_bits": 3, "adaptive": True}, marks=SLOW),
         pytest.param("banked", "devore:q=2,r=1", {"channels": 2, "sample_period": 2}, marks=SLOW),
     ],
@@ -264,7 +265,7 @@ def replays_to_a_fault(proof, trace):
 
 
 def test_a_stream_bug_in_a_sampler_too_large_to_search_is_refuted(tmp_path, monkeypatch):
-    monkeypatch.setattr("circsense_sim.proofs.claims.MAX_PAIRS", 0)
+    monkeypatch.setattr("circsense_sim.proofs.schedules.coverage.MAX_STATES", 0)
     bug = ("// LAST", "if (column == 5 && patience == 6 && takes) reading <= 0;")
     rtl = rtl_of(tmp_path, text_with(bug), parameter={"M": 4, "N": 12})
     (outcome,) = prove(design_in(tmp_path, 4, 12), rtl)

@@ -4,8 +4,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.linalg import hadamard
 
 from circsense_hw import generate
+from circsense_hw.toolchain import tools
 from circsense_sim import check, extract
 from samplers import harness_of, prove, read_frame, sampled_proof
 from shapes import PHI, SHAPES, design_for, rtl_for, write
@@ -173,3 +175,18 @@ def test_vhdl_arrays_and_records_are_read_lowest_index_first(tmp_path, ghdl):
     port = ["s_axis_tdata=x", "s_axis_tvalid=go", "m_axis_tdata=r.y", "m_axis_tvalid=r.valid"]
     found = extract(tmp_path / "mine.vhd", top="mine", rows=2, columns=3, port=port, tie="MODE=2")
     assert np.array_equal(found.matrix, [[1, 1, 0], [0, 1, -1]]) and found.input_bits == 6
+
+
+def test_the_packed_example_computes_the_hadamard_matrix(root):
+    port = {"s_axis_tdata": "frame", "s_axis_tvalid": "start"}
+    port |= {"m_axis_tdata": "spectrum", "m_axis_tdone": "done"}
+    flags = {"samples_per_transfer": 8, "words_per_transfer": 8, "sample_period": 4}
+    size = {"top": "walsh8", "rows": 8, "columns": 8}
+    found = extract(root / "examples/packed/walsh8.v", port=port, tie="forward=1", **size, **flags)
+    assert np.array_equal(found.matrix, hadamard(8)) and found.schedules == "all"
+
+
+@SLOW
+def test_the_packed_examples_script_runs(root):
+    status, log = tools.run(["sh", str(root / "examples/packed/check.sh")], root)
+    assert status == 0 and "PASS formal-product: proved" in log, log

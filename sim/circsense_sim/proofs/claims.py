@@ -24,12 +24,13 @@ from .product.proof import Proof
 from .product.solver import require_solver
 from .product.timing_rule import schedule_of, timed_replay
 from .schedules.budget import SearchBudget
-from .schedules.coverage import MAX_PAIRS, Coverage, cover_schedules, describe_trace
+from .schedules.coverage import Coverage, cover_schedules, describe_trace
 from .streams.model_checking import model_check, stream_claims
 
 SCHEDULE_CLOCKS = 8000  # short frames are repeated until the stimulus is about this long
-# The pipelines of a generated core multiply its states, so the search is tried only on small ones.
-_MAX_GENERATED_PAIRS = 1000
+# About how many states a generated core has for each pair of an input and an output transfer, as
+# measured. It only decides whether the default budget is worth trying.
+_STATES_PER_PAIR = {"ring": 2, "banked": 5, "polyphase": 8, "serial": 15, "walsh": 1500}
 _ONLY_SIMULATED = "the fault is in what only a simulator reads: see its `ifdef and translate_off"
 _ONLY_SYNTHESISED = "that is as Yosys reads it for synthesis; its code for simulation is left out"
 
@@ -132,7 +133,7 @@ class Prover:
             proof.scoreboard,
             patience=self._patience,
             budget=budget,
-            max_pairs=_MAX_GENERATED_PAIRS if self.generated else MAX_PAIRS,
+            states_per_pair=_STATES_PER_PAIR.get(self.design.arch, 1) if self.generated else 1,
         )
 
     def _attempt(self, dut: Dut) -> _Attempt:

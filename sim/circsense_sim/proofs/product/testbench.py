@@ -62,8 +62,8 @@ class SymbolicTestbench:
         driver = self.driver
         self.context.clock, self.frame = driver.clock, driver.frame
         ready, valid, *payload, still = self._step((*self._inputs(drive), drive.most > 1))
-        ready = handshake(ready, "s_axis_tready", drive, self._interface)
-        valid = handshake(valid, "m_axis_tvalid", drive, self._interface)
+        ready = handshake(ready, "s_axis_tready", self._interface, ignored=drive.reset)
+        valid = handshake(valid, "m_axis_tvalid", self._interface, ignored=drive.reset)
         clocks, beat = drive.longest(ready, valid) if still else 1, driver.progress.given
         frames_before = driver.frame - driver.first_frame
         driver.observe(drive, clocks, ready, valid)
@@ -104,14 +104,14 @@ class SymbolicTestbench:
             self.context.gates_left = MAX_GATES
 
 
-def handshake(value: Value, port: str, drive: Drive, interface: Interface) -> int:
-    """Return a handshake output as 0 or 1. In a reset it may be unknown, and then counts as 0."""
+def handshake(value: Value, port: str, interface: Interface, *, ignored: bool) -> int:
+    """Return a handshake output as 0 or 1. One that is `ignored` counts as 0 if it is unknown."""
     if isinstance(value, int):
         return value
     bit = simplified(bits_of(value, 1)[0])
     if isinstance(bit, int):
         return bit
-    if drive.reset:
+    if ignored:
         return 0
     name = interface.name(port)
     if isinstance(bit, tuple):

@@ -16,9 +16,7 @@ from ..product.buses import SymbolicScoreboard, SymbolicSource
 from .budget import SearchBudget
 from .explorer import explore
 
-# A sampler that takes one frame while it gives another has at least a state for each pair of an
-# input and an output transfer. Past this many, the default budget is not even tried.
-MAX_PAIRS = 100_000
+MAX_STATES = 300_000  # if there must be more than this, the default budget is not even tried
 _INTERVALS_SHOWN = 12
 
 
@@ -59,12 +57,19 @@ def cover_schedules(
     *,
     patience: int,
     budget: SearchBudget,
-    max_pairs: int = MAX_PAIRS,
+    states_per_pair: int = 1,
 ) -> Coverage:
+    """Explore the sampler's states, unless that is hopeless.
+
+    A sampler that takes one frame while it gives another has about `states_per_pair` states for
+    each pair of an input and an output transfer.
+    """
     contract = interface.contract
+    overlaps = contract.can_stall and contract.can_refuse and not contract.reset_each_frame
+    pairs = contract.transfers * contract.beats if overlaps else contract.transfers + contract.beats
     if interface.framing.unit == "byte":
         return Coverage("packets are numbered, so the states repeat only after thousands of frames")
-    if contract.transfers * contract.beats > max_pairs and not budget.is_unlimited:
+    if pairs * states_per_pair > MAX_STATES and not budget.is_unlimited:
         return Coverage("its states are too many for the budget, which --all-schedules lifts")
     found = explore(dut, interface, source, scoreboard, patience=patience, budget=budget)
     if found.fault:

@@ -53,21 +53,16 @@ _UNCHANGED = Renumbering(0)
 class _PackedForm(Form):
     """A form that keeps its coefficients as bytes. A large search holds a million of them."""
 
-    __slots__ = ("packed",)
+    __slots__ = ()
 
     def __init__(self, like: Form, terms: Terms) -> None:
         super().__init__(like.const, like.low, like.high, like.twos, len(terms.atoms), [])
-        self.packed, self.tight = terms, True
+        self.terms, self.tight = terms, True
 
-    @property
-    def terms(self) -> Terms:
-        start, vector, bound, domain, atoms = self.packed
+    def expanded(self) -> Terms:
+        start, vector, bound, domain, atoms = super().expanded()
         wide = vector.astype(np.int64) if vector.dtype == np.int8 else vector
         return Terms(start, wide, bound, domain, atoms)
-
-    @terms.setter
-    def terms(self, _: Terms | None) -> None:
-        pass
 
 
 class Interner:
@@ -77,7 +72,7 @@ class Interner:
         self._words_by_key: dict[Hashable, Word] = {}
         self._words: dict[Value, Value] = {}  # each interned word, to itself
         self._vectors: dict[Hashable, Array] = {}
-        self._unknown = cache(lambda width: self._interned(unknown_word(FORGOTTEN, width)))
+        self.unknown = cache(lambda width: self._interned(unknown_word(FORGOTTEN, width)))
 
     def intern(
         self, values: Iterable[Value], change: Renumbering = _UNCHANGED
@@ -96,7 +91,7 @@ class Interner:
             return a
         numbers = isinstance(a, int) and isinstance(b, int)
         if numbers or any(isinstance(value, Word) and value.form for value in (a, b)):
-            return self._unknown(width)
+            return self.unknown(width)
         pairs = zip(bits_of(a, width), bits_of(b, width), strict=True)
         return self._interned(from_bits([x if x == y else FORGOTTEN for x, y in pairs]))
 
@@ -109,7 +104,7 @@ class Interner:
             # What is lost may only be in bits that the word does not have.
             number = self._low_bits(simplest(word.form, word.width), word.width, change, done)
         if not isinstance(number, int | Form):
-            return self._unknown(word.width)
+            return self.unknown(word.width)
         return self._interned(from_number(number, word.width))
 
     def _interned(self, value: Value) -> Value:
@@ -170,7 +165,7 @@ class Interner:
     def _form(
         self, form: Form, dropped: int, known: Mapping[Bounded, Bounded | None]
     ) -> Bounded | None:
-        terms = form.packed if isinstance(form, _PackedForm) else self._pack(form)
+        terms = form.terms if isinstance(form, _PackedForm) and form.terms else self._pack(form)
         start = terms.start - dropped if len(terms.vector) else 0
         if start < 0:
             return None

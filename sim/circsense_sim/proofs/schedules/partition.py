@@ -97,6 +97,7 @@ class Partition:
         commands: the signals of the control that the data path reads.
         groups: the state of the data path, in groups whose names differ only in their numbers.
         payload: the logic from there to the output ports that carry a word.
+        valid: the logic that gives `m_axis_tvalid`, on its own.
         group_of: the number of the group that owns each register and RAM of the data path.
     """
 
@@ -123,6 +124,7 @@ class Partition:
         control: set[Part] = {cell for cell in netlist.cells if cell not in data_path}
         self.groups = [LogicBlock(graph, parts, [], control, context) for parts in grouped.values()]
         self.payload = LogicBlock(graph, [], payload, control, context)
+        self.valid = LogicBlock(graph, [], handshakes[1:], set(), context)
         self.group_of: dict[Part, int] = {"s_axis_tdata": DATA_PORT}
         self.group_of |= {part: k for k, parts in enumerate(grouped.values()) for part in parts}
         read = (part for block in (*self.groups, self.payload) for part in block.signals)

@@ -28,7 +28,12 @@ setundef -zero -undriven; aigmap; opt_clean
 write_aiger -zinit -map monitor.map monitor.aig
 design -reset; read_verilog dummy.v; techmap; abc -script pdr.abc
 """
-_ABC = "read monitor.aig; strash; scleanup; scorr; pdr -T {seconds}; write_status monitor.status\n"
+_ABC = """read monitor.aig; strash; scleanup; scorr; write_aiger reduced.aig
+pdr -T {seconds}; write_status monitor.status
+"""
+# `scorr` often settles the question by itself. What is left then has no flip-flops and no gates,
+# and its output is the constant 0. `pdr` does not run on that.
+_ALWAYS_GOOD = re.compile(rb"aig \d+ \d+ 0 1 0\n0\n")
 _DUMMY = "module dummy(input a, b, output y); assign y = a & b; endmodule\n"
 
 
@@ -91,7 +96,9 @@ def model_check(dut: Dut, *, longest_wait: int, with_data: bool) -> ModelCheck:
             return ModelCheck()
         if not (folder / "monitor.aig").exists():
             raise ToolError(f"Yosys failed to prepare the stream rules: {tools.first_errors(log)}")
-        status = folder / "monitor.status"
+        reduced, status = folder / "reduced.aig", folder / "monitor.status"
+        if reduced.exists() and _ALWAYS_GOOD.match(reduced.read_bytes()):
+            return ModelCheck(proved=True)
         verdict, *witness = status.read_text().splitlines() if status.exists() else [""]
         if verdict.startswith("snl_SAT"):
             return ModelCheck(

@@ -76,6 +76,8 @@ class Terms(NamedTuple):
 
     def trimmed(self) -> "Terms":
         """Drop the zeros at both ends of the vector."""
+        if len(self.vector) and self.vector[0] and self.vector[-1]:
+            return self
         used = np.flatnonzero(self.vector)
         first, end = (int(used[0]), int(used[-1]) + 1) if len(used) else (0, 0)
         return self._replace(start=self.start + first, vector=self.vector[first:end])
