@@ -109,12 +109,16 @@ def harness_of(design, path):
     return Harness.of(Rtl(path, top="sampler"), Framing.of(design))
 
 
-def mutants(design, count, seed):
-    """Return the core as Yosys writes it, and then `count` copies with one fault each."""
+def mutants(design, count, seed, *, control_only=False):
+    """Return the core as Yosys writes it, and then `count` copies with one fault each.
+
+    With `control_only`, the faults are in cells that no sample can reach.
+    """
     with tools.workspace() as folder:
         (folder / "core.v").write_text(to_verilog(design))
         # No synchronous model can hold a fault on a clock, and Yosys none on a read port's reset.
-        listing = f"mutate -list {2 * count + 8} -seed {seed} -o faults.ys"
+        cells = "c:* w:s_axis_tdata %co* %d" if control_only else ""
+        listing = f"mutate -list {2 * count + 8} -seed {seed} -o faults.ys {cells}"
         tools.yosys(f"{LOAD}; {listing}; write_json good.json", folder)
         good = json.loads((folder / "good.json").read_text())["modules"]["sampler"]
         listed = (folder / "faults.ys").read_text().splitlines()

@@ -12,7 +12,7 @@ from circsense_sim.benches.rtl_bench import RtlSimulator
 from circsense_sim.interface.framing import Framing
 from circsense_sim.interface.harness import Harness
 from circsense_sim.interface.options import InterfaceOptions
-from circsense_sim.proofs import claims
+from circsense_sim.proofs import prover
 from circsense_sim.proofs.dut import Dut
 from circsense_sim.proofs.netlist.reader import PASSES
 from circsense_sim.proofs.product.proof import Proof
@@ -89,7 +89,7 @@ def harness_of(design, rtl, **flags):
 
 def sampled_proof(design, harness, module=None):
     """Run the prover under the stimulus alone. `module` is the netlist, if it is known already."""
-    stimulus = stimulus_for(design, claims.SCHEDULE_CLOCKS)
+    stimulus = stimulus_for(design, prover.SCHEDULE_CLOCKS)
     return Proof(design, Dut(harness, module), stimulus.run, patience=1000)
 
 
@@ -99,7 +99,7 @@ def prove(design, source, *, results=None, all_schedules=False, **flags):
     rtl = Rtl(source, top=design.name) if generated else source
     with RtlSimulator(harness_of(design, rtl, **flags)) as simulator:
         options = {"generated": generated, "results": results, "all_schedules": all_schedules}
-        return claims.Prover(design=design, simulator=simulator, **options).prove()
+        return prover.Prover(design=design, simulator=simulator, **options).prove()
 
 
 def read_frame(path):

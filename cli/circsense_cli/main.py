@@ -66,8 +66,7 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
             module = _command(name)
             command.description = module.__doc__
             command.formatter_class = argparse.RawDescriptionHelpFormatter
-            examples = getattr(module, "EXAMPLES", [])
-            command.epilog = "\n".join(["examples:", *(f"  {line}" for line in examples)])
+            command.epilog = "\n".join(["examples:", *(f"  {line}" for line in module.EXAMPLES)])
             module.add_arguments(command)
             command.set_defaults(run=module.run)
     return parser

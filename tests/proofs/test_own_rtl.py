@@ -53,7 +53,7 @@ end;
 
 @pytest.fixture(autouse=True)
 def short_stimulus(monkeypatch):
-    monkeypatch.setattr("circsense_sim.proofs.claims.SCHEDULE_CLOCKS", 1)
+    monkeypatch.setattr("circsense_sim.proofs.prover.SCHEDULE_CLOCKS", 1)
 
 
 def extracted(tmp_path, row, **options):

@@ -20,7 +20,7 @@ COARSE = {"output_bits": 2}
 
 @pytest.fixture(autouse=True)
 def short_schedules(monkeypatch):
-    monkeypatch.setattr("circsense_sim.proofs.claims.SCHEDULE_CLOCKS", 1)
+    monkeypatch.setattr("circsense_sim.proofs.prover.SCHEDULE_CLOCKS", 1)
     monkeypatch.setattr("circsense_sim.proofs.schedules.coverage.MAX_STATES", 0)
 
 

@@ -76,7 +76,7 @@ endmodule
 
 @pytest.fixture(autouse=True)
 def short_stimulus(monkeypatch):
-    monkeypatch.setattr("circsense_sim.proofs.claims.SCHEDULE_CLOCKS", 1)
+    monkeypatch.setattr("circsense_sim.proofs.prover.SCHEDULE_CLOCKS", 1)
 
 
 def brute_force(shell, folder):

@@ -247,7 +247,7 @@ def proofs(tmp_path_factory):
 
 @pytest.fixture(autouse=True)
 def short_stimulus(monkeypatch):
-    monkeypatch.setattr("circsense_sim.proofs.claims.SCHEDULE_CLOCKS", 500)
+    monkeypatch.setattr("circsense_sim.proofs.prover.SCHEDULE_CLOCKS", 500)
 
 
 @pytest.mark.parametrize("style", RIGHT)

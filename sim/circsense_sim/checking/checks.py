@@ -23,8 +23,8 @@ from ..interface.framing import Framing
 from ..interface.harness import Harness
 from ..interface.options import InterfaceOptions
 from ..outcome import Outcome, Verdict
-from ..proofs.claims import Prover
 from ..proofs.limits import require_size
+from ..proofs.prover import Prover
 from ..proofs.streams import induction
 from ..rtl.sources import Rtl
 from ..simulators.installed import HDL_SIMULATORS, best_simulator

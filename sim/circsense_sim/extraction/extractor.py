@@ -18,7 +18,7 @@ from ..interface.description import Interface
 from ..interface.hints import connection_hints
 from ..interface.options import InterfaceOptions
 from ..interface.triggers import find_trigger
-from ..proofs import claims
+from ..proofs import prover
 from ..proofs.dut import Dut
 from ..proofs.product.buses import SymbolicSource
 from ..proofs.product.failure import ProofFailure
@@ -93,7 +93,7 @@ class Extractor:
             RowReader(interface.framing.columns),
             Driver(interface.contract, patience=self.patience),
         )
-        stimulus = Stimulus(clocks=claims.SCHEDULE_CLOCKS, most_repeats=MOST_REPEATS)
+        stimulus = Stimulus(clocks=prover.SCHEDULE_CLOCKS, most_repeats=MOST_REPEATS)
         failure = SymbolicTestbench(self.dut, interface, source, reader, driver).run(
             sequence or stimulus.run
         )

@@ -20,4 +20,5 @@ at which it receives the third sample, x[2]:
 
 That covers every input under one schedule of gaps, stalls and resets. `schedules` then explores all
 other schedules, and `streams` proves the stream rules of samplers that are too large for that.
+`prover` takes these steps in order, so start reading there.
 """
