@@ -212,3 +212,13 @@ def test_a_missing_simulator_is_named_with_its_fix(cli, monkeypatch, tmp_path):
     ran = cli("check core --sim icarus")
     assert ran.status == 2 and "iverilog was not found; install" in ran.err
     assert cli("check core").out.startswith("PASS amaranth")
+
+
+def test_a_miscount_when_one_frame_ends_as_another_leaves_is_caught(cli, icarus, monkeypatch):
+    monkeypatch.setattr("circsense.stimulus.recording.DEFAULT_CLOCKS", 3000)
+    cli("generate cyclic-devore:p=3,r=2 --columns 11 --arch polyphase --input-bits 4 -o core")
+    right = Path("core/sampler.v").read_text()
+    assert right.count("= ~ ended;") == 1
+    Path("core/sampler.v").write_text(right.replace("= ~ ended;", "= 1'b1;"))
+    ran = cli("check core --sim icarus")
+    assert ran.status == 1 and "s_axis_tready expected 0, actual 1" in ran.out

@@ -171,6 +171,9 @@ class _Scenarios:
             driver.queue(max(0, end - driver.frames_begun))
             yield from driver.run(abs(lead), offer=float(lead < 0), accept=float(lead > 0))
             yield from driver.until(lambda: not driver.queued)
+            if lead == 0 and self._has_time:  # a miscount of the frames shows once it is full
+                yield from self._to_full()
+                yield from driver.send(0)
         yield from driver.drain()
 
     def _source_that_never_waits(self, timing: Timing) -> Drives:
