@@ -22,7 +22,8 @@ def add_decoding_options(parser: argparse._ActionsContainer, default_basis: str)
         "--pool",
         metavar="F",
         type=int,
-        help="with bands: up to F consecutive frames share a spectrum (default: 8; 1 if it hops)",
+        help="with bands: up to F consecutive frames share a spectrum (default: 8; give 1 for a "
+        "signal that hops)",
     )
 
 
