@@ -3,6 +3,7 @@ import shlex
 import shutil
 import signal
 import subprocess
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
@@ -52,6 +53,16 @@ def ctrl_c_interrupts():
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield
     signal.signal(signal.SIGINT, previous)
+
+
+@pytest.fixture(autouse=True, scope="session")
+def shared_verilog():
+    """Many tests generate the same core, so Yosys writes each netlist as Verilog only once."""
+    from circsense_hw.emit import verilog
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(verilog, "_written_as_verilog", cache(verilog._written_as_verilog))
+        yield
 
 
 class Ran(NamedTuple):

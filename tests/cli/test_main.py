@@ -45,6 +45,7 @@ def test_no_command_or_an_unknown_one_exits_2(capsys):
     assert "--help" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_the_demo_recovers_the_ecg_and_the_radio_signal_from_simulated_cores(cli, monkeypatch):
     monkeypatch.setattr("circsense.stimulus.recording.DEFAULT_CLOCKS", 1)
     ran = cli("demo")

@@ -40,6 +40,7 @@ def test_memories_map_to_ram_on_every_target(cli, target, options, ram_bits):
     assert (figures["fmax_mhz"] is not None) == target.startswith(("ice40", "ecp5"))
 
 
+@pytest.mark.slow
 def test_a_core_that_does_not_fit_names_the_resource_and_a_way_out(cli):
     cli("generate gold:m=12 --columns 2 --arch serial --input-bits 32 -o core")
     ran = cli("synth core --target ice40-up5k")

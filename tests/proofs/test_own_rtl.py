@@ -158,6 +158,7 @@ def test_systemverilog_that_only_slang_reads_is_proved(tmp_path):
     assert outcome.passed, outcome.detail
 
 
+@pytest.mark.slow
 def test_a_rare_value_is_refuted_with_the_frame_that_has_it(cli):
     Path("mine.v").write_text(sampler(accumulating("x == 21 && !plus ? old : old + term", TERM)))
     cli("generate pn:m=3,rows=2 --columns 6 --input-bits 6 -o d")

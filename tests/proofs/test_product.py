@@ -64,7 +64,9 @@ def test_each_stage_of_a_core_gets_its_own_proof(prove, arch, options, stages):
 
 
 @pytest.mark.parametrize(
-    "options", [{}, COARSE, pytest.param({**ADAPTIVE, "packets": True}, marks=SLOW)], ids=str
+    "options",
+    [{}, pytest.param(COARSE, marks=SLOW), pytest.param({**ADAPTIVE, "packets": True}, marks=SLOW)],
+    ids=str,
 )
 def test_one_wrong_entry_is_refuted_however_coarse_the_words(prove, tmp_path, options):
     right = np.random.default_rng(1).choice([-1, 1], (3, 200))
@@ -131,8 +133,8 @@ def silent(top, m, core):
     ("bug", "options", "message"),
     [
         (rare_word, {"output_bits": 6, "output_shift": 1}, "actual 0"),
-        (wrong_after_a_stall, {}, "changed from"),
-        (no_user, ADAPTIVE, "m_axis_tuser expected"),
+        pytest.param(wrong_after_a_stall, {}, "changed from", marks=pytest.mark.slow),
+        pytest.param(no_user, ADAPTIVE, "m_axis_tuser expected", marks=pytest.mark.slow),
         (wrong_last_byte, {"packets": True}, "m_axis_tdata expected"),
         pytest.param(
             no_user,

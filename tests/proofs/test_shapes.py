@@ -95,7 +95,7 @@ def test_extract_names_the_one_assumption_that_a_sampler_needs(tmp_path, name):
     ("name", "keyword", "flag"),
     [
         ("no_gaps", "assume", "--assume no-gaps"),
-        ("truncated", "truncate", "--truncate"),
+        pytest.param("truncated", "truncate", "--truncate", marks=pytest.mark.slow),
         pytest.param("msb_first_pairs", "msb_first", "--msb-first", marks=SLOW),
         pytest.param("no_stalls", "assume", "--assume no-stalls", marks=SLOW),
         pytest.param("held_input", "assume", "--assume held-input", marks=SLOW),
@@ -190,3 +190,28 @@ def test_the_packed_example_computes_the_hadamard_matrix(root):
 def test_the_packed_examples_script_runs(root):
     status, log = tools.run(["sh", str(root / "examples/packed/check.sh")], root)
     assert status == 0 and "PASS formal-product: proved" in log, log
+
+
+DONE_AT_A_RESET = """
+module mine(input clk, rst, start, input signed [5:0] x, output reg done, output reg [5:0] y);
+  reg [1:0] busy;
+  always @(posedge clk) begin
+    busy <= rst ? 0 : {busy[0], start};
+    if (start) y <= x;
+    if (rst) done <= %s; else if (start || busy[1]) done <= !start;
+  end
+endmodule
+"""
+
+
+@pytest.mark.parametrize(
+    ("at_reset", "right"), [("0", True), ("1", True), ("busy === 2'b10", False)]
+)
+def test_done_may_rise_at_a_reset_only_if_it_idles_high(tmp_path, at_reset, right):
+    (path := tmp_path / "mine.v").write_text(DONE_AT_A_RESET % at_reset)
+    ports = ["s_axis_tdata=x", "s_axis_tvalid=start", "m_axis_tdata=y", "m_axis_tdone=done"]
+    found = extract(path, top="mine", rows=1, columns=1, port=ports, sample_period=4)
+    assert found.linear == right
+    assert right or "a word outlived the reset" in found.doubt
+    assert found.assumptions == ("idle-after-reset",)
+    assert "assuming 4 idle clocks after a reset" in str(found)

@@ -212,13 +212,13 @@ WRONG = {
     "ram_at_an_unknown_address": (
         "reg [1:0] lost; always @(posedge clk) lost <= lost + 1;"
         + in_ram(write="ram[1] <= total; ram[lost] <= 0"),
-        "written at an address that is unknown",
+        "a write whose address or enable is unknown",
         False,
     ),
     "ram_with_an_unknown_enable": (
         "reg lost; always @(posedge clk) lost <= !lost;"
         + in_ram(write="if (lost) ram[1] <= total"),
-        "written at an address that is unknown",
+        "a write whose address or enable is unknown",
         False,
     ),
     "ram_read_while_written": (

@@ -161,6 +161,7 @@ def test_amaranths_simulator_says_that_it_does_not_see_an_edited_file(cli):
 @pytest.mark.parametrize(
     "arch", ["walsh", *(pytest.param(a, marks=pytest.mark.slow) for a in CORES if a != "walsh")]
 )
+@pytest.mark.slow
 def test_the_netlist_passes(cli, arch):
     cli(f"generate {CORES[arch]} --arch {arch} --input-bits 6 -o core")
     ran = cli("check core --netlist")

@@ -55,6 +55,7 @@ def test_other_axi_ports_are_ignored(check, icarus):
     assert check(port, f"output wire [2:0] m_axis_tkeep, {port}").status == 0
 
 
+@pytest.mark.slow
 def test_a_fifo_that_never_says_full_is_found_out(check, icarus):
     Path("fifo.v").write_text("""
         module fifo(input clk, rst, s_axis_tvalid, m_axis_tready, input [15:0] s_axis_tdata,
@@ -89,13 +90,25 @@ def test_a_generated_core_passes_whatever_its_latency(cli):
     ("old", "new", "message"),
     [
         ("else if (word_taken) shadow", "else if (m_axis_tvalid) shadow", "changed from"),
-        ("(word_taken && m_axis_tlast)", "(m_axis_tvalid && m_axis_tlast)", "tvalid fell"),
+        pytest.param(
+            "(word_taken && m_axis_tlast)",
+            "(m_axis_tvalid && m_axis_tlast)",
+            "tvalid fell",
+            marks=pytest.mark.slow,
+        ),
         ("tlast = row == M - 1", "tlast = row == M - 2", "m_axis_tlast is 1"),
         ("if (frame_ends) m_axis_tvalid <= 1;", "", "hang at clock"),
         ("if (rst || frame_ends) sum", "if (frame_ends) sum", "is unknown"),
-        ("!(last_column && m_axis_tvalid)", "1", "while stalled"),
-        ("$clog2(N) + 1", "5 - 1", "bits in m_axis_tdata"),
-        ("SUM_BITS-1:0] sum,", "SUM_BITS-4:0] sum; reg signed [SUM_BITS-1:0]", "no wrong entry"),
+        pytest.param(
+            "!(last_column && m_axis_tvalid)", "1", "while stalled", marks=pytest.mark.slow
+        ),
+        pytest.param("$clog2(N) + 1", "5 - 1", "bits in m_axis_tdata", marks=pytest.mark.slow),
+        pytest.param(
+            "SUM_BITS-1:0] sum,",
+            "SUM_BITS-4:0] sum; reg signed [SUM_BITS-1:0]",
+            "no wrong entry",
+            marks=pytest.mark.slow,
+        ),
     ],
 )
 def test_each_kind_of_bug_is_told_apart(check, icarus, old, new, message):

@@ -53,7 +53,12 @@ def test_streams_are_found_under_any_prefix_and_other_inputs_are_held_at_zero():
         "m_axis_tvalid": "y_tvalid_o",
         "m_axis_tready": "y_tready_i",
     }
-    assert interface.assumptions == ("adc_tkeep=0", "clk_en=0")
+    assert interface.assumptions == (
+        "adc_tkeep=0",
+        "clk_en=0",
+        "idle-after-reset",
+        "stalls-between-frames",
+    )
 
 
 @pytest.mark.parametrize(
@@ -65,7 +70,7 @@ def test_streams_are_found_under_any_prefix_and_other_inputs_are_held_at_zero():
     ],
 )
 def test_several_clocks_are_driven_together_and_that_is_an_assumption(controls):
-    assert found(f"{controls} {STREAMS}").assumptions == ("one-clock",)
+    assert found(f"{controls} {STREAMS}").assumptions == ("one-clock", "idle-after-reset")
 
 
 def test_fields_are_equal_and_the_earliest_is_lowest_unless_it_is_said_to_be_highest():

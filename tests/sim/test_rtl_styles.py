@@ -191,6 +191,7 @@ def test_a_long_sample_period_is_no_hang_but_a_missing_word_is(run):
         pytest.param({"packets": True, "adaptive": True, "output_bits": 5}, marks=SLOW),
     ],
 )
+@pytest.mark.slow
 def test_a_core_with_options_passes_as_rtl_and_its_twin_does_not(tmp_path, icarus, run, options):
     cores = [
         generate(Design(matrix("kasami:m=4", 32, scramble), **options), tmp_path / str(scramble))

@@ -66,6 +66,7 @@ def test_a_watchdog_of_16_bits_is_found(cli, plant):
         pytest.param("--lanes 2 --output-bits 5 --output-shift 1 --channels 2", marks=SLOW),
     ],
 )
+@pytest.mark.slow
 def test_a_generated_core_is_soaked_on_request(cli, options, monkeypatch):
     monkeypatch.setattr("circsense.stimulus.recording.DEFAULT_CLOCKS", 1)
     cli(f"generate gold:m=3 --columns 16 --input-bits 6 {options} -o core")

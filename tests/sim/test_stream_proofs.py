@@ -20,9 +20,12 @@ def outcomes(folder, spec="cyclic-devore:p=5,r=2", **options):
 @pytest.mark.parametrize(
     "options",
     [
-        {"spec": "kasami:m=8", "lanes": 4, "channels": 2, "output_bits": 8, "reset": "low"},
+        pytest.param(
+            {"spec": "kasami:m=8", "lanes": 4, "channels": 2, "output_bits": 8, "reset": "low"},
+            marks=pytest.mark.slow,
+        ),
         {"arch": "banked", "packets": True, **ALL},
-        {"arch": "ring", "packets": True},
+        pytest.param({"arch": "ring", "packets": True}, marks=pytest.mark.slow),
     ],
 )
 def test_the_rules_are_proved_on_the_named_file(tmp_path, options):
@@ -73,13 +76,21 @@ def overrun_fifo(top, m, core):
     ("bug", "options", "rule", "message"),
     [
         (unsteady, {}, "hold", "rule_stalled_output_holds"),
-        (unsteady_level, ALL, "hold", "rule_stalled_output_holds"),
-        (no_tlast, {"packets": True}, "tlast", "breaks"),
+        pytest.param(
+            unsteady_level, ALL, "hold", "rule_stalled_output_holds", marks=pytest.mark.slow
+        ),
+        pytest.param(no_tlast, {"packets": True}, "tlast", "breaks", marks=pytest.mark.slow),
         (short_sequence, {"packets": True}, "tlast", "breaks rule_high_count_byte"),
-        (no_tid, ALL, "tlast", "rule_tid"),
-        (lost_frame, {"packets": True}, "frames", "the induction step breaks"),
+        pytest.param(no_tid, ALL, "tlast", "rule_tid", marks=pytest.mark.slow),
+        pytest.param(
+            lost_frame,
+            {"packets": True},
+            "frames",
+            "the induction step breaks",
+            marks=pytest.mark.slow,
+        ),
         (invented_frame, {}, "frames", "rule_no_frame_invented"),
-        (overrun_fifo, ALL, "frames", "fifo"),
+        pytest.param(overrun_fifo, ALL, "frames", "fifo", marks=pytest.mark.slow),
     ],
 )
 def test_a_planted_bug_fails_its_rule(monkeypatch, bug, options, rule, message):

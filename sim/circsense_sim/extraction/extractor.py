@@ -19,6 +19,7 @@ from ..interface.hints import connection_hints
 from ..interface.options import InterfaceOptions
 from ..interface.triggers import find_trigger
 from ..proofs import prover
+from ..proofs.claims import VHDL_READING
 from ..proofs.dut import Dut
 from ..proofs.product.buses import SymbolicSource
 from ..proofs.product.failure import ProofFailure
@@ -29,6 +30,8 @@ from .result import Extraction
 from .rows import Row, RowReader
 
 _USUAL_BITS = 16  # few samples are wider
+
+_VERILOG_READING = "that is as synthesis reads it; `check --rtl` also simulates the source"
 
 
 class _Run(NamedTuple):
@@ -152,7 +155,9 @@ class Extractor:
                 lines = [self._cause(failed), describe_trace(coverage.trace), trigger]
                 return replace(nothing, doubt="\n  ".join(filter(None, lines)))
         extent = f"{counted(run.driver.frames_out, 'frame')} under one schedule"
-        return replace(found, schedules=coverage.schedules, coverage=coverage.sentence(extent))
+        reading = VHDL_READING if self.dut.harness.rtl.is_vhdl else _VERILOG_READING
+        said = f"{coverage.sentence(extent)}\n{reading}"
+        return replace(found, schedules=coverage.schedules, coverage=said)
 
     def _for_narrower_samples(self, nothing: Extraction, failed: _Run) -> Extraction:
         assert failed.failure is not None

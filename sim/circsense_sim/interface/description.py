@@ -8,7 +8,7 @@ from itertools import accumulate
 from circsense import InputError
 from circsense.common.wording import counted, listed
 from circsense.design.words import bus_bits
-from circsense.stimulus.contract import Contract
+from circsense.stimulus.contract import WAKE_CLOCKS, Contract
 from circsense.stimulus.source import Field, InputBus
 
 from ..rtl.ports import TopLevel
@@ -132,7 +132,17 @@ class Interface:
         ties += [f"{name}=0" for name in dict.fromkeys(spare)]
         assumed = [name.value for name in Assumption if name in self.options.assume]
         clocks = ["one-clock"] if len(self.clocks) > 1 else []
-        return (*ties, *assumed, *clocks)
+        return (*ties, *assumed, *clocks, *self._allowances)
+
+    @property
+    def _allowances(self) -> dict[str, str]:
+        """What a sampler is spared because it has no `s_axis_tready`, by name and in words."""
+        contract, spared = self.contract, {}
+        if not contract.can_refuse and self.has_reset and not contract.free_running:
+            spared["idle-after-reset"] = f"{WAKE_CLOCKS} idle clocks after a reset"
+        if not contract.can_refuse and contract.can_stall:
+            spared["stalls-between-frames"] = "stalls only between frames"
+        return spared
 
     @property
     def clocks(self) -> list[str]:
@@ -146,15 +156,14 @@ class Interface:
     @property
     def conditions(self) -> str:
         """The assumptions and the limits on the traffic, as a line of a result. It may be empty."""
-        contract, parts = self.contract, list(self.assumptions)
+        contract = self.contract
+        parts = [self._allowances.get(name, name) for name in self.assumptions]
         if contract.free_running:
             parts.append(f"a transfer {self.pace} from the start")
         elif not self.has("s_axis_tvalid"):
             parts.append(f"a transfer {self.pace} within a frame")
         elif contract.period > 1:
             parts.append(f"at least {contract.period} clocks between transfers")
-        if contract.can_stall and not contract.can_refuse:
-            parts.append("stalls only between frames")
         if not self.has_reset and self.has("clk"):
             parts.append("no reset, so a start from its initial values")
         return f"assuming {'; '.join(parts)}" if parts else ""

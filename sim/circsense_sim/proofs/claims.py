@@ -3,6 +3,8 @@
 from .product.proof import Proof
 from .schedules.coverage import Coverage
 
+VHDL_READING = "that is as GHDL synthesises it, so the ranges of its integers are not checked"
+
 
 def product_claims(proof: Proof, coverage: Coverage, notes: list[str]) -> dict[str, list[str]]:
     """Return the lines of each claim, by its name. `notes` are added to the product's."""
@@ -14,6 +16,8 @@ def product_claims(proof: Proof, coverage: Coverage, notes: list[str]) -> dict[s
     rams = [memory for memory in proof.dut.netlist.memories if memory.writes]
     if any(set(ram.initial) & set("01") for ram in rams):
         claims["product"].append("it starts from the RAM contents that it declares")
+    if proof.dut.harness.rtl.is_vhdl:
+        claims["product"].append(VHDL_READING)
     claims["product"] += notes
     for name in claims.keys() - {"product"}:
         claims[name].append(f"schedules: {coverage.schedules}, as for formal-product")

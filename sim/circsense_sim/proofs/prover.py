@@ -33,6 +33,10 @@ SCHEDULE_CLOCKS = 8000  # short frames are repeated until the stimulus is about 
 # measured. It only decides whether the default budget is worth trying.
 _STATES_PER_PAIR = {"ring": 2, "banked": 5, "polyphase": 8, "serial": 15, "walsh": 1500}
 _ONLY_SIMULATED = "the fault is in what only a simulator reads: see its `ifdef and translate_off"
+_NOT_IN_THE_NETLIST = (
+    "its own, shorter run of the synthesised netlist shows no fault; if the simulation failed "
+    "early, look for an incomplete sensitivity list or a race of blocking assignments"
+)
 _ONLY_SYNTHESISED = "that is as Yosys reads it for synthesis; its code for simulation is left out"
 
 
@@ -141,9 +145,7 @@ class Prover:
         if proof.failure:
             return _Attempt(proof, untried, self._explain(proof))
         if self.simulation_failed:
-            return _Attempt(
-                proof, untried, self._refuter.unproved(f"it holds only over {proof.extent}")
-            )
+            return _Attempt(proof, untried, self._refuter.unproved(_NOT_IN_THE_NETLIST))
         coverage = self._cover(proof, SearchBudget(unlimited=self.all_schedules))
         if coverage.trace:
             # The search forgets values, so its fault counts only if an ordinary proof meets it too.
@@ -209,6 +211,7 @@ class Prover:
         ]
         left = ", ".join(rule for rule in claims if rule not in proved)
         note = f"stream rules left to simulation, as the model checker gave no answer: {left}"
+        note += "; to have them proved, add --all-schedules or check it at a smaller size"
         return outcomes, [note] if left else []
 
     def _claims(self, proof: Proof, coverage: Coverage, notes: list[str]) -> list[Outcome]:

@@ -73,7 +73,7 @@ class Contents:
             if enable == 0:
                 continue
             if not isinstance(address, int):
-                why = "is written at an address that is unknown or varies with the samples"
+                why = "has a write whose address or enable is unknown or varies with the samples"
                 self._overwritten, self._words, changed = self._unknown(why), {}, True
                 continue
             if address not in self._addresses:

@@ -44,8 +44,8 @@ class Coverage:
         if self.why_not:
             return f"schedules: sampled, as {self.why_not}; it holds over {sampled}"
         return (
-            "schedules: all; it holds under any gaps, stalls and resets, for all time "
-            f"({counted(self.states, 'state')} explored)"
+            "schedules: all; it holds for all time, under any gaps, stalls and resets that its "
+            f"contract allows ({counted(self.states, 'state')} explored)"
         )
 
 

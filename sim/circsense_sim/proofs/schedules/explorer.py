@@ -17,7 +17,7 @@ from ..product.testbench import collector_paused
 from .budget import SearchBudget
 from .data_path import DataState
 from .partition import Partition
-from .stepping import Control, Step, Stepper
+from .stepping import Control, Stepper, Transition
 
 _DRIVES = {choice: Drive(*choice) for choice in product((False, True), repeat=3)}
 
@@ -80,7 +80,9 @@ class _State:
 
     __slots__ = ("clocks", "control", "data", "drive", "is_queued", "parent", "progress")
 
-    def __init__(self, step: Step, parent: "_State | None", drive: Drive, clocks: int = 1) -> None:
+    def __init__(
+        self, step: Transition, parent: "_State | None", drive: Drive, clocks: int = 1
+    ) -> None:
         self.control, self.progress, self.data, _ = step
         self.parent, self.drive, self.clocks, self.is_queued = parent, drive, clocks, True
 
@@ -164,7 +166,7 @@ class _Search:
                 if self._contract.can_stall:
                     yield _DRIVES[True, valid, False]
 
-    def _step(self, state: _State, drive: Drive, *, powering_up: bool = False) -> Step:
+    def _step(self, state: _State, drive: Drive, *, powering_up: bool = False) -> Transition:
         try:
             return self._stepper.step(
                 state.control, state.progress, state.data, drive, self._exact, powering_up
@@ -194,7 +196,7 @@ class _Search:
         wanted = contract.may_offer(progress) and not contract.owes_words(progress)
         return wanted or contract.must_offer(progress)
 
-    def _may_skip_pause(self, state: _State, step: Step) -> bool:
+    def _may_skip_pause(self, state: _State, step: Transition) -> bool:
         """Tell whether the rest of a long sample period can be passed over in one step.
 
         It can if nothing changes: whatever might happen during the pause can also happen after it.
@@ -203,7 +205,7 @@ class _Search:
         still = step.control == state.control and step.data == state.data
         return still and not (self._contract.no_gaps and self._contract.can_stall)
 
-    def _reach(self, step: Step, parent: _State, drive: Drive, clocks: int = 1) -> _State:
+    def _reach(self, step: Transition, parent: _State, drive: Drive, clocks: int = 1) -> _State:
         control, progress, data, _ = step
         key = self._key(control, progress, data)
         state = self._states.get(key)

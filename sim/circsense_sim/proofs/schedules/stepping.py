@@ -22,7 +22,7 @@ _IDLE = Drive(False, False, True)
 Control = tuple[Value, ...]
 
 
-class Step(NamedTuple):
+class Transition(NamedTuple):
     """The state after a clock. `moves` says that a transfer was taken or a word was on offer."""
 
     control: Control
@@ -48,15 +48,15 @@ class Stepper:
         self._surely_offers = cache(self._offers_whatever_the_inputs)
         self._checked: set[tuple[int, int]] = set()
 
-    def at_power_up(self) -> Step:
+    def at_power_up(self) -> Transition:
         control = self._interner.intern(self._control.initial)
-        return Step(control, Progress(), self.data_path.initial)
+        return Transition(control, Progress(), self.data_path.initial)
 
-    def any_state(self) -> Step:
+    def any_state(self) -> Transition:
         """Return a state that stands for all others, as everything in it is unknown."""
         unknown, groups = self._interner.unknown, self._partition.groups
         data = (self.data_path.number(list(map(unknown, group.widths))) for group in groups)
-        return Step(tuple(map(unknown, self._control.widths)), Progress(), tuple(data))
+        return Transition(tuple(map(unknown, self._control.widths)), Progress(), tuple(data))
 
     def step(
         self,
@@ -66,7 +66,7 @@ class Stepper:
         drive: Drive,
         keep_leftovers: bool,
         powering_up: bool,
-    ) -> Step:
+    ) -> Transition:
         """Run one clock. It raises `ProtocolViolation` or `ProofFailure` if an output is wrong.
 
         With `keep_leftovers`, a sum keeps what a frame that leaves has added to it. While it is
@@ -102,7 +102,7 @@ class Stepper:
         # If the rule for a stalled word cannot be broken, there is no need to remember the stall.
         if progress.stalled and self._surely_offers(control):
             progress = progress._replace(stalled=False)
-        return Step(control, progress, data, takes or bool(valid))
+        return Transition(control, progress, data, takes or bool(valid))
 
     def _make_inputs(self, taken: int, drive: Drive) -> tuple[list[Value], int]:
         """Return the control's input signals, and the number of the data port's contents."""
