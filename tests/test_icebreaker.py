@@ -28,6 +28,7 @@ def test_the_uart_carries_the_product(received):
     assert packets[:, 5:-3].tolist() == [reference.adaptive(phi, x, 8)[2:] for x in ECG]
 
 
+@pytest.mark.slow
 def test_one_command_recovers_the_ecg_from_a_port_that_it_joined_late(received, cli):
     generate(DESIGN, "build/core")
     board, port = os.openpty()

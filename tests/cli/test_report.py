@@ -92,6 +92,7 @@ def test_answers_come_first_and_theory_last_where_it_applies(page):
 
 
 @pytest.mark.parametrize("narrowing", ["--output-bits 8", "--output-bits 8 --adaptive"])
+@pytest.mark.slow
 def test_no_exact_recovery_is_promised_of_narrowed_words(cli, page, narrowing):
     cli(f"generate kasami:m=4 -o core {narrowing}")
     html = page()

@@ -105,6 +105,7 @@ def test_an_input_wider_than_the_package_is_routed_and_adds_nothing_to_the_count
     )
 
 
+@pytest.mark.slow
 def test_the_target_is_the_designs_and_a_missed_clock_is_warned_of(cli):
     cli("generate pn:m=2 --input-bits 2 --target ice40-up5k --clock-mhz 900 -o core")
     with pytest.warns(UserWarning, match="misses the design's clock of 900 MHz"):

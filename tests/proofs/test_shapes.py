@@ -140,6 +140,7 @@ def test_every_claim_names_its_ties_and_those_held_at_zero(tmp_path):
     ],
 )
 @pytest.mark.filterwarnings("ignore:.*held at 0")
+@pytest.mark.slow
 def test_a_wrong_description_fails_and_points_at_the_flag(tmp_path, name, change, message):
     folder = generate(design_for(name), tmp_path / "design").folder
     result = check(folder, rtl=write(tmp_path, name), top="mine", **SHAPES[name].flags | change)

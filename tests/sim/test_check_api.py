@@ -125,6 +125,7 @@ def test_a_released_folder_passes_with_a_notice(cli, released, icarus, arch):
 @pytest.mark.parametrize(
     "arch", ["ring", *(pytest.param(arch, marks=SLOW) for arch in ["walsh", "banked", "serial"])]
 )
+@pytest.mark.slow
 def test_a_released_folder_is_proved(cli, released, arch):
     released(arch)
     outcomes = json.loads(cli("check old --formal --json").out)["outcomes"]

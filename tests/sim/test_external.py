@@ -36,6 +36,7 @@ def test_the_example_finds_its_planted_bug(root):
 
 
 @pytest.mark.parametrize("lanes", [1, 4])
+@pytest.mark.slow
 def test_the_benchmarks_baseline_is_a_working_sampler(tmp_path, icarus, lanes):
     text, top, design = handwritten.baseline(15, 64, lanes)
     (tmp_path / "core.v").write_text(text)

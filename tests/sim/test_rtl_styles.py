@@ -76,6 +76,7 @@ def test_a_slow_sampler_needs_its_sample_period_and_not_a_clock_more(run):
     assert ran.status == 1 and "it was fed every 11 clocks" in ran.out
 
 
+@pytest.mark.slow
 def test_a_sampler_that_cannot_refuse_is_stalled_only_between_frames(run):
     stallable = (
         *("input mute,", "input mute, input y_take,"),
