@@ -11,11 +11,17 @@ import pywt
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SLOW = ("core.md", "flows.md", "verification.md")  # they simulate and synthesise large cores
 BLOCK = re.compile(r"(?ms)^```(python|console)\n(.*?)^```")
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=lambda p: p.name
+    "page",
+    [
+        pytest.param(page, id=page.name, marks=[pytest.mark.slow] if page.name in SLOW else [])
+        for page in PAGES
+        if BLOCK.search(page.read_text("utf-8"))
+    ],
 )
 def test_examples_run(page, cli, monkeypatch):
     """Each page starts in a folder that holds only ecg.csv. `sh` blocks are not run."""

@@ -29,7 +29,6 @@ ENDS = [
     {"arch": "polyphase", "lanes": 2},
 ]
 LONGEST_FRAME = 1000  # clocks
-QUICK = (2,)  # the seeds in the default run; the others are slow tests
 
 
 def draw(rng, ends):
@@ -80,9 +79,8 @@ def expected_row(design, frame):
     return [min(max(y, -(2 ** (bits - 1))), 2 ** (bits - 1) - 1) for y in sums]
 
 
-@pytest.mark.parametrize(
-    "seed", [pytest.param(k, marks=[] if k in QUICK else pytest.mark.slow) for k in range(70)]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(70))
 def test_a_random_combination_goes_through_every_command(cli, monkeypatch, icarus, seed):
     monkeypatch.setattr("circsense.stimulus.recording.DEFAULT_CLOCKS", 1500)
     design = random_design(seed)

@@ -45,6 +45,7 @@ def test_the_page_is_whole_in_itself(page):
     assert all(text in html for text in ("5/15", "m_axis_tlast", "<svg", "Bernoulli", ">y14<"))
 
 
+@pytest.mark.slow
 def test_results_are_shown_only_for_the_verilog_they_were_run_on(cli, page):
     assert "PASS" not in page()
     cli("check core --sim amaranth")
@@ -99,6 +100,7 @@ def test_no_exact_recovery_is_promised_of_narrowed_words(cli, page, narrowing):
     assert "always recovered" not in html and "Bernoulli" not in html and "narrows" in html
 
 
+@pytest.mark.slow
 def test_the_block_diagram_has_the_stages_of_this_core(cli, page):
     def stages():
         return re.findall(r'class="stage[^>]*><b>([^<:]*)', page())

@@ -140,6 +140,7 @@ def test_fusesoc_reaches_a_bitstream_with_the_open_tools(fusesoc, tool, options,
     assert re.search(rf"(LC|COMB): +\d+/ *{cells}", (build / "next.log").read_text())
 
 
+@pytest.mark.slow
 def test_fusesoc_gives_diamond_the_clock_and_stops_vivado_after_synthesis(fusesoc, tmp_path):
     project = fusesoc("diamond", "--part=LFE5U-25F", steps=["--setup"])
     assert "sampler.lpf" in "".join(path.read_text() for path in project.glob("*.tcl"))
@@ -163,6 +164,7 @@ def test_generate_refuses_wrong_types(arguments, message):
         generate(*arguments)
 
 
+@pytest.mark.slow
 def test_generate_warns_of_a_core_that_will_not_fit_its_target(tmp_path):
     design = Design(matrix("pn:m=6", 4), channels=64, input_bits=32, target="ice40-up5k")
     with pytest.warns(UserWarning, match="not fit ice40-up5k"):

@@ -124,6 +124,7 @@ def test_a_radio_file_is_taken_as_i_and_q(tmp_path):
     assert "--channels 2" in best.command and "--basis bands --iq" in best.recover_command
 
 
+@pytest.mark.slow
 def test_saying_that_two_smooth_channels_are_i_and_q_costs_nothing():
     signal = np.column_stack([heartbeats(512, seed) for seed in (0, 1)])
     keywords = {"ratio": 4, "signal": signal, "max_rows": 63, "sparsity": 3}

@@ -142,6 +142,7 @@ def test_vhdl_whose_words_leave_in_mid_frame_is_read_with_its_own_lines(ghdl, tm
     assert "`acc`" in found.overflow and "mine.vhd:24)" in found.overflow
 
 
+@pytest.mark.slow
 def test_systemverilog_that_only_slang_reads_is_proved(tmp_path):
     row = """
   typedef struct packed { logic signed [15:0] value; } sum_t;

@@ -57,7 +57,6 @@ OPTIONS = {
 
 
 @in_each_simulator("core", OPTIONS, under_verilator=[])
-@pytest.mark.slow
 def test_every_option_passes_in_each_simulator(cli, simulator, core):
     cli(f"generate {OPTIONS[core]} --input-bits 6 -o core")
     assert cli(f"check core --sim {simulator}").out.startswith(f"PASS {simulator}")

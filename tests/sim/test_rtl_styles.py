@@ -178,6 +178,7 @@ def test_unsigned_sums_of_a_matrix_file_need_no_sign_bit(cli, icarus):
     assert cli(f"check model --rtl plain.v {OPTIONS}").status == 0
 
 
+@pytest.mark.slow
 def test_a_long_sample_period_is_no_hang_but_a_missing_word_is(run):
     assert run(options="--sample-period 1000 --patience 50").status == 0
     ran = run("{ends || more, ends}", "{ends, ends}", options="--sample-period 1000")
