@@ -1,6 +1,5 @@
 """Running a sampler with variables as its samples, and summing up what its words are."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -10,7 +9,7 @@ from circsense import InputError
 from circsense.common.arrays import Array
 from circsense.common.wording import counted
 from circsense.design.words import value_range
-from circsense.stimulus.driver import Driver, Drives
+from circsense.stimulus.driver import Driver
 from circsense.stimulus.scenarios import Stimulus
 
 from ..benches.rtl_bench import MOST_REPEATS
@@ -82,14 +81,8 @@ class Extractor:
             return self._under_every_schedule(found, nothing, run)
         return self._for_narrower_samples(nothing, run)
 
-    def _run(
-        self,
-        bits: int,
-        signed: bool,
-        options: InterfaceOptions | None = None,
-        sequence: Callable[[Driver], Drives] | None = None,
-    ) -> _Run:
-        """Run the stimulus, or a `sequence` of the search's, with samples of `bits` bits."""
+    def _run(self, bits: int, signed: bool, options: InterfaceOptions | None = None) -> _Run:
+        """Run the stimulus with samples of `bits` bits."""
         interface = replace(self._interface, options=options or self._interface.options)
         source = SymbolicSource(interface, self.input_bits, value_range(bits, signed))
         reader, driver = (
@@ -97,9 +90,7 @@ class Extractor:
             Driver(interface.contract, patience=self.patience),
         )
         stimulus = Stimulus(clocks=prover.SCHEDULE_CLOCKS, most_repeats=MOST_REPEATS)
-        failure = SymbolicTestbench(self.dut, interface, source, reader, driver).run(
-            sequence or stimulus.run
-        )
+        failure = SymbolicTestbench(self.dut, interface, source, reader, driver).run(stimulus.run)
         return _Run(interface, source, reader, driver, failure)
 
     def _cause(self, run: _Run) -> str:

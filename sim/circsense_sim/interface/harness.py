@@ -46,9 +46,6 @@ class Harness:
             guess = likely_command(top, options, framing, [*command, *rtl.flags()])
             raise PortsNotFound(f"{error}\n{describe_ports(top)}\n{guess}") from None
 
-    def with_options(self, options: InterfaceOptions) -> "Harness":
-        return replace(self, interface=replace(self.interface, options=options))
-
     def stage(self, folder: Path) -> Staged:
         """Put the sources and the harness into a work folder."""
         staged = self.rtl.stage(folder)
